@@ -1,0 +1,1 @@
+"""Simulated RINEX from an ionosphere whose truth is known."""
