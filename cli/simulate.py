@@ -1,0 +1,65 @@
+"""The `simulate` command."""
+
+import shlex
+from datetime import datetime, timedelta
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .console import counted, say, stderr
+
+
+def simulate(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write.", file_okay=False)],
+    network: Annotated[
+        str,
+        typer.Option(
+            metavar="study|cluster|N",
+            help="The study's three sites, four stations close together, or N in clusters of four.",
+        ),
+    ] = "study",
+    first_day: Annotated[
+        datetime,
+        typer.Option(
+            "--from",
+            formats=["%Y-%m-%d"],
+            metavar="DATE",
+            show_default="2013-03-14",
+            help="The first day.",
+        ),
+    ] = datetime(2013, 3, 14),
+    days: Annotated[int, typer.Option(min=1, max=10_000, metavar="N", help="How many days.")] = 2,
+    interval: Annotated[int, typer.Option(metavar="S", help="Seconds between epochs.")] = 15,
+    seed: Annotated[int, typer.Option(metavar="N", help="The same seed gives the same files.")] = 0,
+    truth: Annotated[bool, typer.Option(help="Write the truth to DIR/truth.")] = True,
+) -> None:
+    """Write simulated RINEX from a known ionosphere, with the truth beside it."""
+    from rich.progress import Progress
+
+    from ..simulator import simulate as simulator
+    from ..simulator.network import named_network
+
+    try:
+        stations = named_network(network)
+        dates = [first_day.date() + timedelta(days=later) for later in range(days)]
+        with Progress(console=stderr, transient=True, disable=not stderr.is_terminal) as progress:
+            task = progress.add_task("Simulating", total=days * (len(stations) + 1))
+            simulator.simulate(
+                folder,
+                stations,
+                dates,
+                seed=seed,
+                interval_s=interval,
+                truth=truth,
+                on_file=lambda _: progress.advance(task),
+            )
+    except (ValueError, OverflowError) as error:
+        raise typer.BadParameter(str(error)) from None
+    except OSError as error:
+        say(f"Can't write to {folder}: {error.strerror or error}. Choose another folder.")
+        raise typer.Exit(1) from None
+    say(f"Wrote {counted(days * len(stations), 'simulated station-day')} to {folder / 'rinex'}.")
+    if truth:
+        say(f"The truth is in {folder / 'truth'}.")
+    say(f"Next: ionograd load {shlex.quote(str(folder / 'rinex'))}")

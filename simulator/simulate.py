@@ -1,0 +1,98 @@
+"""Writes simulated RINEX files, and their truth beside them."""
+
+import gzip
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+
+from .clock import DAY_S, HOUR_S, day_start_s, moment_at
+from .network import Station
+from .receiver import record
+from .rinex import navigation_text, observation_text
+from .truth import truth_tables
+from .walls import Wall
+
+_FIRST_DAY, _LAST_DAY = date(1981, 1, 1), date(2079, 12, 31)
+
+
+def _check(stations: list[Station], days: list[date], interval_s: int) -> None:
+    codes = [station.code for station in stations]
+    if repeated := sorted({code for code in codes if codes.count(code) > 1}):
+        raise ValueError(f"Two stations share the code {repeated[0]}. Give each its own.")
+    if not 1 <= interval_s <= 60 or 60 % interval_s:
+        raise ValueError(f"The interval is {interval_s} s. Use one that divides 60, like 15 or 30.")
+    if days and not _FIRST_DAY <= days[0] <= days[-1] <= _LAST_DAY:
+        raise ValueError(f"Some days can't be simulated. Use {_FIRST_DAY} to {_LAST_DAY}.")
+
+
+def _offsets_s(hours: tuple[float, float] | None, interval_s: int) -> range:
+    start_h, end_h = hours or (0, 24)
+    first, stop = (round(hour * HOUR_S / interval_s) * interval_s for hour in (start_h, end_h))
+    if not 0 <= first < stop <= first + DAY_S:
+        raise ValueError(
+            f"The hours {start_h:g} to {end_h:g} are no span of at most a day. Use the likes of "
+            "(9, 12), or (22, 27) to run past midnight."
+        )
+    return range(first, stop, interval_s)
+
+
+def _file_stem(code: str, start_s: int, span_s: int) -> str:
+    period = "01D" if span_s == DAY_S else f"{-(-span_s // HOUR_S):02d}H"
+    return f"{code}00SIM_U_{moment_at(start_s):%Y%j%H%M}_{period}"
+
+
+def _write(folder: Path, stem: str, text: bytes) -> Path:
+    path = folder / "rinex" / f"{stem}.rnx.gz"
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(gzip.compress(text, compresslevel=1, mtime=0))
+    return path
+
+
+def _navigation_files(folder: Path, days: list[date], offsets_s: range) -> Iterator[Path]:
+    ends_s = {day_start_s(day) + offsets_s[end] for day in days for end in (0, -1)}
+    for start_s in sorted({end_s - end_s % DAY_S for end_s in ends_s}):
+        yield _write(folder, f"{_file_stem('SIMN', start_s, DAY_S)}_GN", navigation_text(start_s))
+
+
+def simulate(
+    folder: Path | str,
+    stations: Iterable[Station],
+    days: Iterable[date],
+    *,
+    seed: int = 0,
+    interval_s: int = 15,
+    hours: tuple[float, float] | None = None,
+    bubbles: Sequence[Wall] | None = None,
+    truth: bool = True,
+    on_file: Callable[[Path], object] | None = None,
+) -> list[Path]:
+    """Writes a navigation file per day and an observation file per station and day.
+
+    `hours` limits each file to a span of GPS hours, which may run past 24. `bubbles` replaces
+    the random bubbles, so an empty list gives a quiet ionosphere. Raises ValueError, before
+    writing anything, for a request that makes no sense.
+    """
+    folder, stations, days = Path(folder), list(dict.fromkeys(stations)), sorted(set(days))
+    _check(stations, days, interval_s)
+    offsets_s = _offsets_s(hours, interval_s)
+
+    def observation_file(station: Station, day: date) -> Path:
+        epochs_s = day_start_s(day) + np.arange(offsets_s.start, offsets_s.stop, interval_s)
+        recording = record(station, epochs_s, interval_s, seed, bubbles)
+        stem = _file_stem(station.code, int(epochs_s[0]), len(epochs_s) * interval_s)
+        for name, table in truth_tables(recording).items() if truth else ():
+            table.write_parquet(
+                folder / "truth" / name / f"{stem}.parquet", compression="lz4", mkdir=True
+            )
+        return _write(folder, f"{stem}_{interval_s:02d}S_GO", observation_text(recording))
+
+    observation_files = (observation_file(station, day) for day in days for station in stations)
+    written = []
+    for files in (_navigation_files(folder, days, offsets_s), observation_files):
+        for path in files:
+            written.append(path)
+            if on_file:
+                on_file(path)
+    return written
