@@ -23,10 +23,12 @@ from .time_systems import GPS_START
 
 _TIME_SYSTEMS = {"G": "GPS", "R": "GLO", "E": "GAL", "C": "BDT", "J": "QZS", "I": "IRN"}
 _TIME = r"[0-9]{2,4}:[0-9]{3}:[0-9]{5}"
-# Past the signals, writers disagree on widths: two-digit years, and values that overflow.
-_AFTER_SIGNALS = (
-    rf"^ *(?<start>{_TIME}) +(?<end>{_TIME}) +(?<unit>[a-zA-Z]+) +(?<value>\S+)(?: +(?<sigma>\S+))?"
-    r"(?: +(?<slope>\S+))?"
+_SIGNAL = "[A-Z][0-9][A-Z]?"
+# Past the satellite, writers disagree on widths: DOMES numbers, two-digit years, long values.
+_AFTER_SATELLITE = (
+    rf"^(?<site>.*?) (?<first>{_SIGNAL}) +(?:(?<second>{_SIGNAL}) +)?"
+    rf"(?<start>{_TIME}) +(?<end>{_TIME}) +(?<unit>[a-zA-Z]+) +(?<value>[^ ]+)"
+    r"(?: +(?<sigma>[^ ]+))?(?: +(?<slope>[^ ]+))?"
 )
 
 
@@ -50,7 +52,7 @@ def _solution_lines(text: str, remarks: Remarks) -> pl.DataFrame:
     line = pl.col("line")
     lines = numbered_lines(text)
     marker = pl.when(line.str.contains(r"^([+-]BIAS/|%=)")).then(line).forward_fill()
-    if not lines.select(marker).to_series()[-1:].is_in(["%=ENDBIA", "-BIAS/SOLUTION"]).all():
+    if lines.select(marker.last()).item() not in ("%=ENDBIA", "-BIAS/SOLUTION"):
         remarks.damage.append(f"it is cut off at line {lines['number'][-1]:,}")
         if not text.endswith("\n"):
             lines = lines.head(-1)
@@ -60,13 +62,11 @@ def _solution_lines(text: str, remarks: Remarks) -> pl.DataFrame:
 def _fields(lines: pl.DataFrame) -> pl.DataFrame:
     prn, station = field(11, 3), field(15, 9).str.head(4).str.to_uppercase()
     rows = lines.with_columns(
-        pl.col("line").str.slice(34).str.extract_groups(_AFTER_SIGNALS).struct.unnest(),
+        pl.col("line").str.slice(14).str.extract_groups(_AFTER_SATELLITE).struct.unnest(),
         type=field(1, 4),
         system=pl.when(prn != "").then(prn).otherwise(field(6, 4)).str.head(1),
         satellite=pl.when(prn.str.len_chars() > 1).then(prn.str.replace(" ", "0")),
         station=pl.when(station != "").then(station),
-        first=field(25, 4),
-        second=field(30, 4),
     )
     return rows.with_columns(
         first_signal=pl.col("first").str.extract(r"^C([1-9][A-Z])$"),
@@ -80,10 +80,12 @@ def _fields(lines: pl.DataFrame) -> pl.DataFrame:
 
 def _unused_kind() -> pl.Expr:
     return (
-        pl.when(pl.col("type") == "ISB")
+        pl.when(pl.col("type").is_in(["ISB", "IFB", "LCB"]))
         .then(pl.lit("inter-system"))
         .when(pl.any_horizontal(pl.col("first", "second").str.contains(r"^L[1-9][A-Z]?$")))
         .then(pl.lit("phase"))
+        .when(pl.any_horizontal(pl.col("first", "second").str.contains(r"^[CP][1-9]$")))
+        .then(pl.lit("without a tracking mode"))
         .when(pl.col("system").is_in(list(SYSTEM_NAMES)))
         .then(pl.col("system").replace(SYSTEM_NAMES))
         .when(number(pl.col("slope")) != 0)
@@ -93,7 +95,7 @@ def _unused_kind() -> pl.Expr:
 
 def _is_whole() -> pl.Expr:
     differential = pl.col("type").is_in(["DSB", "DCB"]) & pl.col("second_signal").is_not_null()
-    specific = (pl.col("type") == "OSB") & (pl.col("second") == "")
+    specific = (pl.col("type") == "OSB") & pl.col("second").is_null()
     return pl.all_horizontal(
         differential | specific,
         pl.col("system").is_in(USED_SYSTEMS),

@@ -18,6 +18,7 @@ class Layout(NamedTuple):
     lines: tuple[tuple[str, ...], ...]  # a name for each field that we use, else ""
     optional: tuple[str, ...]  # may be blank
     lengths: tuple[int, ...]  # lines in a record
+    dispensable: tuple[str, ...] = ()  # may be blank or garbled: the orbit is good without them
 
 
 KEPLER_LAYOUT = Layout(
@@ -31,8 +32,9 @@ KEPLER_LAYOUT = Layout(
         ("", "health", "group_delay_1_s", "group_delay_2_s"),
         (),
     ),
-    optional=("clock_drift_rate_s_s2", "sources", "health", "group_delay_1_s", "group_delay_2_s"),
+    optional=("clock_drift_rate_s_s2", "sources", "health"),
     lengths=(8,),
+    dispensable=("group_delay_1_s", "group_delay_2_s"),
 )
 
 GLONASS_LAYOUT = Layout(

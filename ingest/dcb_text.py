@@ -70,7 +70,8 @@ def read_code_dcb(text: str, remarks: Remarks) -> Tables:
     note_passed_over(unused, "row", remarks)
     if any(row_span[0] is None for _, _, row_span in rows):
         remarks.notes.append("its title does not say which days its biases are for")
-    return _table("COD", rows)
+    owner = re.match(r"\s*([A-Z]{3})[A-Z]*'S ", text)
+    return _table(owner[1] if owner else "COD", rows)
 
 
 def read_ionex_biases(text: str, remarks: Remarks) -> Tables:
@@ -135,7 +136,10 @@ def _title_span(title: str) -> Span:
     if monthly and (year := _year(monthly[1])) and 1 <= int(monthly[2]) <= 12:
         start = datetime(year, int(monthly[2]), 1)
         return start, (start + timedelta(days=31)).replace(day=1)
-    daily = re.search(r"\b(?:D|DAY |DOY )([0-9]{1,3}), ([0-9]{4})\b", title)
+    # For a while titles were cut at "YEAR 2", which leaves only the year of writing.
+    daily = re.search(r"\b(?:D|DAY )([0-9]{1,3}), (?:YEAR )?([0-9]{4})\b", title) or re.search(
+        r"\bDAY ([0-9]{1,3}), YEAR 2 +[0-9]{2}-(?!JAN)[A-Z]{3}-([0-9]{2}) ", title
+    )
     if daily and (year := _year(daily[2])) and 1 <= int(daily[1]) <= 366:
         end = datetime(year, 1, 1) + timedelta(days=int(daily[1]))
         length = re.search(r"\b([1-9][0-9]?)-DAY", title)

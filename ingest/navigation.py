@@ -13,6 +13,7 @@ from .product_text import (
     Tables,
     calendar_time,
     counted,
+    field,
     header_version,
     note_passed_over,
     number,
@@ -43,22 +44,22 @@ _SYSTEM_OF_TYPE = {
 def read_navigation(text: str, remarks: Remarks) -> Tables:
     lines = pl.concat(_bodies(text, remarks))
     records = _records(lines)
-    used = pl.col("unused").is_null() & pl.col("satellite").is_not_null()
-    glonass = pl.col("system") == "R"
-    tables, lost = {}, records.filter(~used & pl.col("unused").is_null())["number"].to_list()
-    empty = 0
-    for table, wanted, layout, convert in (
-        ("kepler", ~glonass, KEPLER_LAYOUT, kepler_orbits),
-        ("glonass", glonass, GLONASS_LAYOUT, glonass_orbits),
-    ):
-        values = _values(records.filter(used & wanted), lines["line"], layout)
-        lost += values.filter(~pl.col("whole"))["number"].to_list()
-        tables[table] = convert(values.filter("whole"))
-        empty += values["whole"].sum() - tables[table].height
-    report_unreadable(lost, "record", remarks)
     note_passed_over(records["unused"].drop_nulls(), "record", remarks)
-    if empty:
-        remarks.notes.append(f"passed over {counted(int(empty), 'record')} with no possible orbit")
+    records = records.filter(pl.col("unused").is_null())
+    is_glonass = pl.col("system").eq_missing("R")
+    kepler = _values(records.filter(~is_glonass), lines["line"], KEPLER_LAYOUT)
+    glonass = _values(records.filter(is_glonass), lines["line"], GLONASS_LAYOUT)
+    tables = {
+        "kepler": kepler_orbits(kepler.filter("whole")),
+        "glonass": glonass_orbits(glonass.filter("whole")),
+    }
+
+    lost = pl.concat(each.filter(~pl.col("whole"))["number"] for each in (kepler, glonass))
+    report_unreadable(lost.to_list(), "record", remarks)
+    if empty := records.height - lost.len() - sum(rows.height for rows in tables.values()):
+        remarks.notes.append(f"passed over {counted(empty, 'record')} with no possible orbit")
+    if flawed := tables["kepler"].filter("flawed").height:
+        remarks.notes.append(f"left out a garbled group delay in {counted(flawed, 'record')}")
     return tables
 
 
@@ -132,38 +133,42 @@ def _unused_kind() -> pl.Expr:
 
 
 def _values(records: pl.DataFrame, lines: pl.Series, layout: Layout) -> pl.DataFrame:
-    """The named values of each record, and whether it is `whole`."""
-    indent = pl.col("indent")
-    last_row = max(lines.len() - 1, 0)
-    records = records.with_columns(
-        lines.gather((records["row"] + index).clip(upper_bound=last_row)).alias(f"line_{index}")
-        for index in range(len(layout.lines))
-    )
-    texts = records.select(
-        pl.col(f"line_{index}")
-        .str.slice(indent + place * _FIELD_WIDTH, _FIELD_WIDTH)
-        .str.strip_chars_start()
-        .alias(name)
-        for index, names in enumerate(layout.lines)
-        for place, name in enumerate(names)
-        if name
-    )
+    """The named values of each record, and whether it is `whole` or merely `flawed`."""
+    texts = _field_texts(records, lines, layout)
     values = texts.select(number(pl.col(name)).alias(name) for name in texts.columns)
+    blank_allowed = layout.optional + layout.dispensable
+    readable = {
+        name: values[name].is_not_null() | ((texts[name] == "") & (name in blank_allowed))
+        for name in texts.columns
+    }
+    indent = pl.col("indent")
     epochs = records.select(pl.col("line").str.slice(indent - 1, _FIELD_WIDTH + 1)).to_series()
     # A value that was cut short still looks like a number, but no longer ends in its column.
-    last_width = pl.col(f"line_{len(layout.lines) - 1}").str.len_chars().cast(pl.Int32)
-    ends_whole = ((last_width - indent) % _FIELD_WIDTH == 0) | (last_width > 80)
-    readable = [
-        values[name].is_not_null() | ((texts[name] == "") & (name in layout.optional))
-        for name in texts.columns
-    ]
-    return pl.concat([records, values], how="horizontal").with_columns(
-        epoch=(epoch := calendar_time(epochs)),
+    last_width = len(lines[-1]) if lines.len() else 0
+    cut = (pl.col("row") + len(layout.lines) == lines.len()) & (
+        (last_width - indent) % _FIELD_WIDTH != 0
+    )
+    return records.with_columns(*values, epoch=calendar_time(epochs)).with_columns(
         whole=pl.all_horizontal(
             pl.col("system").is_in(USED_SYSTEMS),
             pl.col("length").is_in(layout.lengths),
-            ends_whole | (pl.col("row") + len(layout.lines) < lines.len()),
-            epoch.is_not_null(),
-            *readable,
-        ),
+            pl.col("epoch").is_not_null(),
+            ~cut | (not layout.lines[-1]),
+            *(each for name, each in readable.items() if name not in layout.dispensable),
+        ).fill_null(False),
+        flawed=~pl.all_horizontal(True, *(readable[name] for name in layout.dispensable)),
+    )
+
+
+def _field_texts(records: pl.DataFrame, lines: pl.Series, layout: Layout) -> pl.DataFrame:
+    last_row = max(lines.len() - 1, 0)
+    by_line = records.select("indent").with_columns(
+        lines.gather((records["row"] + index).clip(upper_bound=last_row)).alias(str(index))
+        for index in range(len(layout.lines))
+    )
+    return by_line.select(
+        field(pl.col("indent") + place * _FIELD_WIDTH, _FIELD_WIDTH, str(index)).alias(name)
+        for index, names in enumerate(layout.lines)
+        for place, name in enumerate(names)
+        if name
     )

@@ -32,7 +32,7 @@ def numbered_lines(text: str, first_number: int = 1) -> pl.DataFrame:
     return lines.to_frame().with_row_index("number", first_number).filter(pl.col("line") != "")
 
 
-def field(start: int, width: int, column: str = "line") -> pl.Expr:
+def field(start: int | pl.Expr, width: int, column: str = "line") -> pl.Expr:
     return pl.col(column).str.slice(start, width).str.strip_chars()
 
 

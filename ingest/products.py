@@ -24,9 +24,7 @@ class _Format(NamedTuple):
 _FORMATS = (
     _Format(
         "navigation",
-        re.compile(
-            r"\s*[0-9.]+ +(?:[NGHEJCLIB]\b|NAV|GLO|GAL|GPS|BEI|BDS|QZS).*RINEX VERSION", re.I
-        ),
+        re.compile(r"\s*[0-9.]+ +(?:[NGHEJL]\b|[^OM ].{0,39}NAV|NAV).*RINEX VERSION"),
         read_navigation,
     ),
     _Format("sp3", re.compile(r"\s*#[a-zA-Z ][PV ][0-9]{4} [ 0-9][0-9] "), read_sp3),
@@ -51,7 +49,7 @@ def read_products(data: bytes, remarks: Remarks) -> list[Product]:
     """Every table that has rows. A file that holds nothing but damage is refused."""
     found = Remarks()
     tables = _read_tables(data, found)
-    simulated = _is_simulated(data)
+    simulated = SIMULATED_COMMENT.encode() in data
     products = []
     for table, rows in tables.items():
         schema = PRODUCT_SCHEMAS[table]
@@ -81,7 +79,3 @@ def _read_tables(data: bytes, remarks: Remarks) -> Tables:
         "it does not start like RINEX navigation, SP3, Bias-SINEX, DCB, IONEX or CelesTrak's "
         "space weather CSV. Check that it is the file that you meant."
     )
-
-
-def _is_simulated(data: bytes) -> bool:
-    return SIMULATED_COMMENT.encode() in data

@@ -29,7 +29,7 @@ _AXES = ("x_m", "y_m", "z_m")
 
 def read_sp3(text: str, remarks: Remarks) -> Tables:
     line = pl.col("line")
-    lines = numbered_lines(text).with_columns(line.str.strip_prefix("\xef\xbb\xbf"))
+    lines = numbered_lines(text)
     first_line = lines["line"][0].lstrip()
     if first_line[1] not in " abcdABCD":
         raise InputError(
@@ -83,16 +83,17 @@ def _positions(body: pl.DataFrame) -> pl.DataFrame:
 
 def _check_ending(first_line: str, body: pl.DataFrame, last_line: str, remarks: Remarks) -> None:
     """Without its EOF line, a file is whole only if it has all the epochs that it announces."""
-    if last_line.startswith("EOF"):
-        return
     is_epoch = body["line"].str.starts_with("*")
+    count, announced = is_epoch.sum(), first_line[32:39].strip()
+    as_announced = announced.lstrip("0") == str(count)
     sizes = is_epoch.cum_sum().rle().struct.field("len")
-    announced = first_line[32:39].strip()
-    if announced != str(is_epoch.sum()) or sizes.len() < 2 or sizes[-1] < sizes[-2]:
-        remarks.damage.append(
-            f"it is cut off in epoch {is_epoch.sum():,}"
-            + (f" of {announced}" if announced.isdecimal() else "")
-        )
+    if last_line.startswith("EOF"):
+        if count and not as_announced:
+            remarks.notes.append(f"its header announces {announced} epochs, and it has {count}")
+    elif (
+        not as_announced or sizes.len() < 2 or sizes[-1] < sizes[-2] or len(last_line) < _CLOCK_END
+    ):
+        remarks.damage.append(f"it is cut off in epoch {count} of {announced}")
 
 
 def _usable(rows: pl.DataFrame, remarks: Remarks) -> pl.DataFrame:
