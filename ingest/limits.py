@@ -1,0 +1,30 @@
+"""How much a file may ask of us. Each limit is well above what real archives hold."""
+
+from .records import InputError
+
+MIB = 2**20
+GIB = 2**30
+
+FILE_BYTES = 4 * GIB  # unpacked; a day at 1 Hz on all systems is about 1.5 GB
+PRODUCT_BYTES = 128 * MIB  # orbits, biases and indices are read whole
+PATH_BYTES = 8 * GIB  # all layers and members of one path, plus
+PATH_BYTES_PER_DISK_BYTE = 50
+LAYERS = 8
+MEMBERS = 20_000
+COMPRESSED_PARTS = 100_000  # compressed streams joined end to end
+LINE_BYTES = 16_384  # RINEX allows 999 types of 16 columns
+HEADER_LINES = 20_000
+HEADER_CHANGES = 1_000
+EPOCH_BYTES = 4 * MIB  # from one epoch line to the next
+EPOCHS = 2_000_000  # a day at 20 Hz has 1,728,000
+IDLE_LINES = 500_000  # events, damage and repeats, beyond as many as there are useful lines
+
+
+class LimitError(InputError):
+    """Past a limit the file is refused whole, whatever came before."""
+
+    def __init__(self, cause: str) -> None:
+        super().__init__(
+            f"{cause}, which is over the limit. If it really is GNSS data, unpack it and split "
+            "it into smaller files."
+        )

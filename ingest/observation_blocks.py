@@ -1,0 +1,108 @@
+"""Gathers records into blocks of bounded size, and notes what the whole file lacks."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import polars as pl
+
+from .observation_fields import Ints
+from .observation_header import Header
+from .observation_rows import Records, joined, to_rows
+from .records import InputError, ObservationBlock, Remarks
+from .signals import PHASE, SIGNALS, Slot, unknown_types
+from .station_codes import station_code
+from .time_systems import to_gps_time
+
+BLOCK_VALUES = 3_000_000  # about a day at 15 s on all systems
+
+
+class Blocks:
+    """The records of one file on their way out. Times are the file's own until then."""
+
+    def __init__(self, names: Sequence[str], systems: str, remarks: Remarks) -> None:
+        self._names = names
+        self._systems = systems
+        self._remarks = remarks
+        self._waiting: dict[str, list[Records]] = {}
+        self._first_marker: str | None = None
+        self._dual_frequency = False
+        self.rows = 0
+
+    def note(self, text: str | None) -> None:
+        if text and text not in self._remarks.notes:
+            self._remarks.notes.append(text)
+
+    def note_damage(self, text: str) -> None:
+        if text not in self._remarks.damage:
+            self._remarks.damage.append(text)
+
+    def add(self, system: str, records: Records) -> None:
+        self._waiting.setdefault(system, []).append(records)
+
+    def is_full(self) -> bool:
+        parts = (part for parts in self._waiting.values() for part in parts)
+        return sum(part.values.size for part in parts) >= BLOCK_VALUES
+
+    def last_two_counts(self, system: str, number: int) -> list[int]:
+        """How many values the latest two waiting records of a satellite hold."""
+        parts = self._waiting.get(system, [])[-3:]
+        counts = [np.count_nonzero(part.values[:, part.number == number], axis=0) for part in parts]
+        return np.concatenate(counts)[-2:].tolist() if counts else []
+
+    def drop_epoch(self, time_ns: int) -> None:
+        for parts in self._waiting.values():
+            parts[-1] = parts[-1][parts[-1].time_ns != time_ns]
+
+    def flush(self, header: Header, slots: dict[str, list[Slot]]) -> Iterator[ObservationBlock]:
+        frames = []
+        for system in sorted(self._waiting):
+            records = joined(self._waiting.pop(system))
+            records.time_ns[:] = self._gps_time_ns(records.time_ns, header.time_system)
+            self._inspect(header, system, slots[system], records)
+            frames.append(to_rows(system, slots[system], records))
+        if frames and len(rows := pl.concat(frames)):
+            self.rows += len(rows)
+            yield ObservationBlock(header.site(self._station(header.marker)), rows)
+
+    def _station(self, marker: str) -> str:
+        if self._first_marker is None:
+            self._first_marker = marker.upper()
+        # The file's name speaks for the first marker only.
+        names = self._names if marker.upper() in (self._first_marker, "") else ()
+        code, note = station_code(marker, names)
+        self.note(note)
+        return code
+
+    def _gps_time_ns(self, time_ns: Ints, time_system: str) -> Ints:
+        try:
+            return to_gps_time(time_ns.view("datetime64[ns]"), time_system).view(np.int64)
+        except InputError:
+            self.note_damage(
+                f"The time system {time_system} is unknown, so times are taken as GPS time. "
+                "If they are not, correct TIME OF FIRST OBS in the header."
+            )
+            return time_ns
+
+    def _inspect(self, header: Header, system: str, slots: list[Slot], records: Records) -> None:
+        bands = {
+            SIGNALS[signal][0]
+            for row, (_, signal, quantity) in enumerate(slots)
+            if quantity == PHASE and records.values[row].any()
+        }
+        self._dual_frequency |= len(bands) > 1
+        # In RINEX 2 all systems share one list, so each has types that are not its own.
+        unknown = unknown_types(system, header.types[system], header.version)
+        if unknown and header.version >= 3:
+            self.note(f"Unknown types of system {system} are left out: {' '.join(unknown)!r}.")
+
+    def conclude(self, systems_seen: set[str]) -> None:
+        """Say why the file gives no TEC, if it doesn't."""
+        if self.rows and not self._dual_frequency:
+            self.note("It is single-frequency: TEC needs carrier phase on two bands of a system.")
+        elif not self.rows and not systems_seen:
+            self.note("It has a header but no observations.")
+        elif not self.rows and systems_seen.isdisjoint(self._systems):
+            seen, wanted = ",".join(sorted(systems_seen)), ",".join(self._systems)
+            self.note(f"It observes only {seen}, and the chosen systems are {wanted}.")
+        elif not self.rows:
+            self.note("Its records hold no code, phase or strength of the chosen systems.")
