@@ -56,14 +56,20 @@ def slant_factor(elevation_rad: Floats, shell_height_m: float) -> Floats:
     return 1 / np.sqrt(1 - _sin_zenith_at_shell(elevation_rad, shell_height_m) ** 2)
 
 
+def central_angle_rad(elevation_rad: Floats, shell_height_m: float) -> Floats:
+    """The angle at the Earth's centre between the station and the pierce point."""
+    return (
+        np.pi / 2 - elevation_rad - np.arcsin(_sin_zenith_at_shell(elevation_rad, shell_height_m))
+    )
+
+
 def pierce_points(
     station_m: Floats, elevation_rad: Floats, azimuth_rad: Floats, shell_height_m: float
 ) -> tuple[Floats, Floats]:
     """Latitude and longitude (-π to π) in radians: geodetic at the station, spherical from it."""
     latitude_rad, longitude_rad, _ = geodetic(station_m)
     sin_lat, cos_lat = np.sin(latitude_rad), np.cos(latitude_rad)
-    zenith_rad = np.arcsin(_sin_zenith_at_shell(elevation_rad, shell_height_m))
-    central_rad = np.pi / 2 - elevation_rad - zenith_rad
+    central_rad = central_angle_rad(elevation_rad, shell_height_m)
     sin_central, cos_central = np.sin(central_rad), np.cos(central_rad)
     northward = sin_central * np.cos(azimuth_rad)
     sin_pierce_lat = np.clip(sin_lat * cos_central + cos_lat * northward, -1, 1)

@@ -1,0 +1,143 @@
+"""One system's observations, as a row per satellite and second with the chosen signals."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .constants import LIGHT_SPEED_M_S, Bools, Floats, Ints
+from .series import Columns, changes, run_bounds
+from .signals import Choice, choose_signals, frequency_hz
+
+NS_PER_S = 1_000_000_000
+_STEADY_EPOCHS = 6  # so many equal spacings outvote the interval of the file
+
+
+@dataclass(frozen=True)
+class Readings(Columns):
+    """A row per epoch, satellite and signal, in any order."""
+
+    time_ns: Ints  # from the start of the day
+    satellite: NDArray[np.integer]  # its number within the system
+    signal: NDArray[np.integer]  # an index into the names of the signals
+    code_m: Floats
+    phase_cycles: Floats
+    lost_lock: Bools
+    interval_s: Floats
+    setup: Ints
+
+
+@dataclass(frozen=True)
+class Samples(Columns):
+    """Sorted by satellite and time."""
+
+    satellite: Ints
+    second: Ints  # the nominal epoch, from the start of the day
+    late_s: Floats  # the time tag less the nominal epoch
+    interval_s: Ints
+    setup: Ints
+    choice: Ints  # an index into the choices of signals; -1 for none
+    lost_lock: Bools
+    first_hz: Floats  # NaN without a GLONASS channel
+    second_hz: Floats
+    third_hz: Floats
+    first_phase_m: Floats
+    second_phase_m: Floats
+    third_phase_m: Floats
+    first_code_m: Floats
+    second_code_m: Floats
+
+
+def nominal_second(time_ns: Ints) -> Ints:
+    return (time_ns + NS_PER_S // 2) // NS_PER_S
+
+
+def nearest_to_seconds(time_ns: Ints) -> Bools:
+    """The rows of the one epoch that stands for each second."""
+    second = nominal_second(time_ns)
+    late_ns = time_ns - second * NS_PER_S
+    rank = 2 * np.abs(late_ns) + (late_ns > 0)
+    slot = second - second.min()
+    best = np.full(slot.max() + 1, 2 * NS_PER_S)
+    np.minimum.at(best, slot, rank)
+    return rank == best[slot]
+
+
+def numbered(keys: NDArray[np.integer]) -> tuple[Ints, Ints]:
+    """The distinct keys in order, and each row's index among them, for keys in a narrow range."""
+    lowest = int(keys.min())
+    present = np.zeros(int(keys.max()) - lowest + 1, dtype=bool)
+    slot = keys - lowest
+    present[slot] = True
+    distinct = np.flatnonzero(present)
+    index = np.empty(len(present), dtype=np.int64)
+    index[distinct] = np.arange(len(distinct))
+    return distinct + lowest, index[slot]
+
+
+def _epoch_intervals_s(second: Ints, declared_s: Floats) -> Ints:
+    """Each epoch's interval in whole seconds: the spacing where it is steady, else the file's."""
+    declared = np.maximum(np.rint(np.nan_to_num(declared_s)), 1).astype(np.int64)
+    if len(second) <= _STEADY_EPOCHS:
+        return declared
+    spacing_s = np.diff(second, prepend=2 * second[0] - second[1])
+    first, end = run_bounds(changes(spacing_s))
+    return np.where(end - first >= _STEADY_EPOCHS, spacing_s, declared)
+
+
+def _spread(values: NDArray, row: Ints, size: int, missing: float = 0) -> NDArray:
+    spread = np.full(size, missing, dtype=values.dtype)
+    spread[row] = values
+    return spread
+
+
+def gather_samples(
+    system: str, readings: Readings, signal_names: Sequence[str], channels: Mapping[int, int]
+) -> tuple[Samples, list[Choice]]:
+    """Needs at least one reading, and at most one epoch in each second."""
+    seconds, epoch = numbered(nominal_second(readings.time_ns))
+    keys, row = numbered(readings.satellite.astype(np.int64) * len(seconds) + epoch)
+    satellite, sample_epoch = np.divmod(keys, len(seconds))
+    size = len(keys)
+    late_s = _spread(readings.time_ns, epoch, len(seconds)) / NS_PER_S - seconds
+    declared_s, setup = np.zeros(len(seconds)), np.full(len(seconds), readings.setup.min())
+    np.fmax.at(declared_s, epoch, readings.interval_s)
+    np.maximum.at(setup, epoch, readings.setup)
+
+    signals, column = numbered(readings.signal)
+    names = [signal_names[signal] for signal in signals]
+    cell = column * size + row
+
+    def by_signal(values: NDArray, missing: float) -> dict[str, NDArray]:
+        table = _spread(values, cell, len(names) * size, missing).reshape(len(names), size)
+        return dict(zip(names, table, strict=True))
+
+    phases, codes = by_signal(readings.phase_cycles, np.nan), by_signal(readings.code_m, np.nan)
+    flags = by_signal(readings.lost_lock, False)
+
+    second = seconds[sample_epoch]
+    choices: list[Choice] = []
+    choice, lost_lock = np.full(size, -1), np.zeros(size, dtype=bool)
+    hertz, phase_m, code_m = (np.full((count, size), np.nan) for count in (3, 3, 2))
+    edges = np.append(np.flatnonzero(changes(satellite)), size)
+    for part in map(slice, edges[:-1], edges[1:]):
+        channel = channels.get(int(satellite[part.start])) if system == "R" else 0
+        has_phase = {name: np.isfinite(values[part]) for name, values in phases.items()}
+        has_code = {name: np.isfinite(values[part]) for name, values in codes.items()}
+        for chosen, served in choose_signals(system, second[part], has_phase, has_code):
+            if chosen not in choices:
+                choices.append(chosen)
+            rows = part.start + np.flatnonzero(served)
+            choice[rows] = choices.index(chosen)
+            lost_lock[rows] = flags[chosen.phases[0]][rows] | flags[chosen.phases[1]][rows]
+            for index, name in enumerate(chosen.codes):
+                code_m[index, rows] = codes[name][rows]
+            for index, name in enumerate((*chosen.phases, chosen.third_phase)):
+                if name and channel is not None:
+                    hertz[index, rows] = carrier_hz = frequency_hz(system, name, channel)
+                    phase_m[index, rows] = phases[name][rows] * (LIGHT_SPEED_M_S / carrier_hz)
+    interval_s = _epoch_intervals_s(seconds, declared_s)
+    timing = (late_s[sample_epoch], interval_s[sample_epoch], setup[sample_epoch])
+    samples = Samples(satellite, second, *timing, choice, lost_lock, *hertz, *phase_m, *code_m)
+    return samples, choices

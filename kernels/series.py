@@ -1,0 +1,110 @@
+"""Robust statistics along runs of samples, and over groups. NaN is missing and is skipped."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .constants import Bools, Floats, Ints
+
+SIGMA_PER_MAD = 1.4826  # for a Gaussian
+_ROWS_AT_ONCE = 20_000  # keeps the windows of a 1 Hz day small
+
+
+@dataclass(frozen=True)
+class Columns:
+    """Arrays of one length, a row per sample."""
+
+    def take(self, rows: Ints | Bools) -> Self:
+        return type(self)(*(getattr(self, field.name)[rows] for field in fields(self)))
+
+    @classmethod
+    def joined(cls, parts: Sequence[Self]) -> Self:
+        names = [field.name for field in fields(cls)]
+        return cls(*(np.concatenate([getattr(part, name) for part in parts]) for name in names))
+
+
+def changes(*keys: NDArray) -> Bools:
+    """True at the first sample, and wherever a key differs from the sample before."""
+    changed = np.zeros(len(keys[0]), dtype=bool)
+    changed[:1] = True
+    for key in keys:
+        changed[1:] |= key[1:] != key[:-1]
+    return changed
+
+
+def stepped(values: NDArray) -> NDArray:
+    """Each value less the one before it; zero at the first."""
+    return np.diff(values, prepend=values[:1])
+
+
+def run_bounds(starts: Bools) -> tuple[Ints, Ints]:
+    """For each sample, the first index of its run and the index just past the run."""
+    edges = np.append(np.flatnonzero(starts), len(starts))
+    lengths = np.diff(edges)
+    return np.repeat(edges[:-1], lengths), np.repeat(edges[1:], lengths)
+
+
+def row_medians(rows: NDArray[np.floating]) -> Floats:
+    """The median of each row. Sorts the rows in place."""
+    rows.sort(axis=1)
+    count = rows.shape[1] - np.isnan(rows).sum(axis=1)
+    index = np.arange(len(rows))
+    return (rows[index, (count - 1) // 2].astype(float) + rows[index, count // 2]) / 2
+
+
+def running_median(values: Floats, starts: Bools, width: int, stride: int) -> Floats:
+    """The median of `width` samples around each, within its run, renewed every `stride` samples."""
+    first, end = run_bounds(starts)
+    renewed = (np.arange(len(values)) - first) % stride == 0
+    anchors = np.flatnonzero(renewed)
+    first, end = first[anchors], end[anchors]
+    left = np.maximum(np.minimum(anchors + (stride - width) // 2, end - width), first)
+    padded = np.concatenate([values, np.full(width, np.nan)], dtype=np.float32)
+    windows = np.lib.stride_tricks.sliding_window_view(padded, width)
+    medians = np.empty(len(anchors))
+    for start in range(0, len(anchors), _ROWS_AT_ONCE):
+        part = slice(start, start + _ROWS_AT_ONCE)
+        rows, length = windows[left[part]], (end - left)[part]
+        short = np.flatnonzero(length < width)
+        rows[short] = np.where(np.arange(width) < length[short, None], rows[short], np.nan)
+        medians[part] = row_medians(rows)
+    return medians[np.cumsum(renewed) - 1]
+
+
+def running_sigma(values: Floats, starts: Bools, width: int) -> Floats:
+    """A robust local sigma of values that scatter around zero."""
+    return SIGMA_PER_MAD * running_median(np.abs(values), starts, width, max(width // 5, 1))
+
+
+def group_medians(values: Floats, group: Ints, groups: int) -> Floats:
+    """The median of each group, numbered from 0; NaN for an empty one."""
+    known = np.flatnonzero(~np.isnan(values))
+    order = known[np.argsort(values[known])]
+    # Narrow integers get numpy's radix sort.
+    order = order[np.argsort(group[order].astype(np.min_scalar_type(groups)), kind="stable")]
+    count = np.bincount(group[known], minlength=groups)
+    first = np.cumsum(count) - count
+    ordered = np.append(values[order], np.nan)
+    return np.where(
+        count > 0, (ordered[first + (count - 1) // 2] + ordered[first + count // 2]) / 2, np.nan
+    )
+
+
+def group_means(values: Floats, weight: Floats | Bools, group: Ints, groups: int) -> Floats:
+    """The weighted mean of each group, numbered from 0; NaN for one without weight."""
+    known = ~np.isnan(values)
+    total = np.bincount(group, weight * known, groups)
+    sums = np.bincount(group, weight * np.where(known, values, 0), groups)
+    return sums / np.where(total > 0, total, np.nan)
+
+
+def filled(values: Floats, default: Floats | float) -> Floats:
+    return np.where(np.isnan(values), default, values)
+
+
+def median_or(values: Floats, default: float) -> float:
+    known = values[~np.isnan(values)]
+    return float(np.median(known)) if len(known) else default
