@@ -26,11 +26,12 @@ def uniform(counters: Ints, *label: object) -> Floats:
     bits = counters.astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15) + np.uint64(_key(label))
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return (bits >> np.uint64(11)).view(np.int64) * 2.0**-53
+    return (bits >> np.uint64(11)).view(np.int64).astype(np.float64) * 2.0**-53
 
 
 def normal(counters: Ints, *label: object) -> Floats:
     """One standard normal number per counter, by the Box-Muller transform."""
-    radius = np.sqrt(-2 * np.log(1 - uniform(counters, *label, "radius")))
+    radius = np.sqrt(-2 * np.log1p(-uniform(counters, *label, "radius")))
     angle_rad = (2 * np.pi * uniform(counters, *label, "angle")).astype(np.float32)
-    return radius * np.cos(angle_rad).astype(np.float64)
+    radius *= np.cos(angle_rad)
+    return radius
