@@ -5,7 +5,7 @@ pierce points. Their content is integrated out, which leaves normal equations in
 the arcs' levelling errors. A rough block gets a large variance, and so little weight.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -22,7 +22,10 @@ _SHELL_M = 450e3
 _TYPICAL_VTEC_TECU, _VTEC_SPREAD_TECU = 20.0, 25.0
 _TYPICAL_VARIANCE_TECU2, _TYPICAL_VARIANCE_FREEDOM = 25.0, 4
 _NUGGET = 0.03
-_MODEL_ERROR_SHARE = 0.05  # of the mean vTEC: what thin layers can't describe
+# What thin layers can't describe: so much, and a share of the mean vTEC.
+_MODEL_ERROR_TECU, _MODEL_ERROR_SHARE = 1.5, 0.05
+# The plasmasphere hardly varies with elevation, so no fit can tell it from a receiver's bias.
+_EQUATORIAL_PLASMASPHERE_TECU, _PLASMASPHERE_HEIGHT_M = 4.0, 3_000e3
 
 
 @dataclass(frozen=True)
@@ -116,7 +119,7 @@ def _thinned(sights: Sights) -> Sights:
     return sights.take(changes(sights.arc, sights.second // spacing_s))
 
 
-def vertical_prior(sights: Sights, unknown: Ints, unknowns: int) -> tuple[Floats, Floats]:
+def _vertical_prior(sights: Sights, unknown: Ints, unknowns: int) -> tuple[Floats, Floats]:
     """Normal equations that say that the mean vTEC is like Earth's. Only short files feel them."""
     inverse = 1 / slant_factor(sights.elevation_rad, _SHELL_M)
     row = np.bincount(unknown, inverse, unknowns) / len(inverse) / _VTEC_SPREAD_TECU
@@ -127,11 +130,11 @@ def vertical_prior(sights: Sights, unknown: Ints, unknowns: int) -> tuple[Floats
 def _solve(sights: Sights, priors: BiasPriors, latitude_rad: float) -> tuple[Floats, Floats]:
     """The biases less their prior means, and their covariance."""
     _, first, arc = np.unique(sights.arc, return_index=True, return_inverse=True)
-    sights = Sights(**{**vars(sights), "arc": arc})
+    sights = replace(sights, arc=arc)
     member = np.eye(len(priors.group))[sights.line[first]]
     number = sights.second // _BLOCK_S
     blocks = [_block(sights.take(number == each), latitude_rad) for each in np.unique(number)]
-    prior_normal, prior_right = vertical_prior(sights, arc, len(first))
+    prior_normal, prior_right = _vertical_prior(sights, arc, len(first))
     variances = np.full(len(blocks), _TYPICAL_VARIANCE_TECU2)
     level_tecu2 = arc_tecu2 = sights.level_sigma_tecu[first] ** 2
     lines_precision = np.linalg.inv(priors.covariance_tecu2)
@@ -178,17 +181,18 @@ def _never_negative(sights: Sights, bias_tecu: Floats, covariance: Floats) -> Fl
 def fit_biases(sights: Sights, priors: BiasPriors, latitude_rad: float) -> tuple[Floats, Floats]:
     """Each line's bias and its sigma, in TECU."""
     sights = _thinned(sights)
-    centred_tecu = sights.levelled_tecu - priors.mean_tecu[sights.line]
-    sights = Sights(**{**vars(sights), "levelled_tecu": centred_tecu})
-    bias_tecu, covariance = _solve(sights, priors, latitude_rad)
+    sights = replace(sights, levelled_tecu=sights.levelled_tecu - priors.mean_tecu[sights.line])
+    plasmasphere_tecu = _EQUATORIAL_PLASMASPHERE_TECU * np.cos(latitude_rad) ** 2
+    above_tecu = plasmasphere_tecu * slant_factor(sights.elevation_rad, _PLASMASPHERE_HEIGHT_M)
+    ionosphere = replace(sights, levelled_tecu=sights.levelled_tecu - above_tecu)
+    bias_tecu, covariance = _solve(ionosphere, priors, latitude_rad)
     bias_tecu = _never_negative(sights, bias_tecu, covariance)
-    sigma_tecu = np.hypot(
-        np.sqrt(np.diag(covariance)), _MODEL_ERROR_SHARE * mean_vertical_tecu(sights, bias_tecu)
-    )
+    share_tecu = _MODEL_ERROR_SHARE * _mean_vertical_tecu(sights, bias_tecu)
+    sigma_tecu = np.sqrt(np.diag(covariance) + _MODEL_ERROR_TECU**2 + share_tecu**2)
     return priors.mean_tecu + bias_tecu, sigma_tecu
 
 
-def mean_vertical_tecu(sights: Sights, bias_tecu: Floats) -> float:
+def _mean_vertical_tecu(sights: Sights, bias_tecu: Floats) -> float:
     slant_tecu = sights.levelled_tecu - bias_tecu[sights.line]
     return float(np.mean(slant_tecu / slant_factor(sights.elevation_rad, _SHELL_M)))
 
@@ -211,4 +215,4 @@ def otsuka_biases(sights: Sights, lines: int, shell_height_m: float) -> tuple[Fl
     residual = mean_inverse * mean_tecu - design @ solution
     variance = (residual @ residual + 1) / max(len(cells) - len(solution), 1)
     formal_tecu = np.sqrt(variance * np.diag(inverse_normal)[:lines])
-    return solution[:lines], np.hypot(formal_tecu, 0.2 * mean_vertical_tecu(sights, solution))
+    return solution[:lines], np.hypot(formal_tecu, 0.2 * _mean_vertical_tecu(sights, solution))
