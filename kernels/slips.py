@@ -12,7 +12,7 @@ from .witnesses import Links, WideLane, Witness
 
 CLEAN, REPAIRED, DOUBTFUL, SLIP = range(4)
 
-_DOUBTFUL_ODDS, _SLIP_ODDS, _REPAIR_ODDS = 0.01, 100.0, 1000.0
+_DOUBTFUL_ODDS, _SLIP_ODDS, _REPAIR_ODDS = 0.001, 100.0, 1000.0
 _QUIET_PRIOR, _ROUGH_PRIOR = 1e-3, 1e-2  # of a slip in one step
 _ROUGH_TECU = 0.3
 _NOT_WHOLE_SHARE = 0.1  # of slips: half cycles, and phase that drifts through a fade
@@ -39,9 +39,9 @@ class _Noise:
         return self.peak / sigma * core + self.blunders * self.blunder_density(error)
 
 
-_IONO_FREE = _Noise(7, 0.385, 1e-4, 0.5)
-_WIDE_LANE = _Noise(7, 0.385, 1e-3, 3.0)
-_TEC = _Noise(3, 0.368, 1e-3, 2.0)
+_IONO_FREE = _Noise(13, 0.391, 1e-4, 0.5)
+_WIDE_LANE = _Noise(13, 0.391, 1e-3, 3.0)
+_TEC = _Noise(5, 0.380, 1e-3, 2.0)
 _THIRD = _Noise(3, 0.368, 1e-3, 2.0)
 _NOISES = (_IONO_FREE, _WIDE_LANE, _TEC)
 
@@ -176,17 +176,21 @@ def judge_links(
     size = len(samples.second)
     verdicts = Verdicts(np.full(size, CLEAN), *np.full((3, size), np.nan))
     prior = _priors(samples, links, iono_free, tec)
-    # No small slip leaves TEC this smooth, so a wobble in another witness is then noise.
+    # Only large pairs like (4, 3) and (9, 7) leave TEC smooth, so there a small wobble in
+    # another witness is noise.
     unsettled = (np.abs(tec.jump) > 0.12 * min(units)) | (tec.sigma > 0.08 * min(units))
     suspect = (iono_free.score > 2) | (tec.score > 3) | (third.score > 4) | samples.lost_lock
-    suspect = unsettled & (suspect | (np.abs(tec.jump) > 1)) | (iono_free.score > 6)
+    suspect |= np.abs(iono_free.jump) > 0.05
+    suspect = unsettled & (suspect | (np.abs(tec.jump) > 1))
+    suspect |= (iono_free.score > 6) & (np.abs(iono_free.jump) > 0.6 * min(units))
 
     # A slip shows in the wide lane of every step near it. So the windows first end at the
     # plainest slips, and then at the strongest of each cluster of accused steps, round by round.
     breaks = (iono_free.score > 8) & (np.abs(iono_free.jump) > 0.2)
     lane = before = wide_lane.witness(breaks)
     for search in range(_SEARCHES + 1):
-        wanted = suspect | (lane.score > np.where(unsettled, 2.5, 6)) | (verdicts.verdict != CLEAN)
+        wanted = suspect | (verdicts.verdict != CLEAN)
+        wanted |= (lane.score > 2.5) & (unsettled | np.isnan(iono_free.jump))
         if search:
             wanted &= filled(lane.jump, 0) != filled(before.jump, 0)
         wanted = np.flatnonzero(wanted & links.linked)

@@ -110,19 +110,30 @@ def _local_sigma(values: Floats, links: Links, default: float) -> Floats:
     return filled(sigma, 2 * median_or(sigma[::7], default))
 
 
-def tec_witness(tec_tecu: Floats, links: Links) -> Witness:
-    """Each step of phase TEC less what the two steps on either side predict."""
-    rate = links.steps(tec_tecu) / links.span_s
+def _neighbours(values: Floats, links: Links, lags: tuple[int, ...]) -> Floats:
+    """A column per lag, NaN beyond the ends of the pass."""
     first, end = run_bounds(links.new_pass)
-    index = np.arange(len(rate))
-    around = np.empty((len(rate), 4), dtype=np.float32)
-    for column, lag in enumerate((-2, -1, 1, 2)):
-        inside = (index + lag >= first) & (index + lag < end)
-        around[:, column] = np.where(inside, np.roll(rate, -lag), np.nan)
+    index = np.arange(len(values))
+    columns = (
+        np.where((index + lag >= first) & (index + lag < end), np.roll(values, -lag), np.nan)
+        for lag in lags
+    )
+    return np.column_stack(list(columns))
+
+
+def tec_witness(tec_tecu: Floats, links: Links) -> Witness:
+    """Each step of phase TEC less the mean of the steps on either side."""
+    rate = links.steps(tec_tecu) / links.span_s
+    around = _neighbours(rate, links, (-2, -1, 1, 2))
     alone = np.isnan(around).sum(axis=1) > 2
-    jump = (rate - np.where(alone, 0, row_medians(around))) * links.span_s
-    sigma = np.fmax(running_sigma(jump, links.new_pass, 11), 0.015)
+    usual = np.where(alone, 0, row_medians(around))
+    # A neighbour that stands out may be a slip, and must not make this step stand out too.
+    stands_out = np.abs(rate - usual) > 4 * running_sigma(rate - usual, links.new_pass, 15)
+    before, after = _neighbours(np.where(stands_out, usual, rate), links, (-1, 1)).T
+    jump = (rate - filled((before + after) / 2, usual)) * links.span_s
+    sigma = np.fmax(running_sigma(jump, links.new_pass, 15), 0.015)
     # Among very few steps a slip would set its own scale, and so hide.
+    first, end = run_bounds(links.new_pass)
     unknown = alone | (end - first < 6)
     return Witness(jump, np.where(unknown, np.clip(sigma, 0.3, 1), np.minimum(sigma, 5)))
 
@@ -192,6 +203,8 @@ def iono_free_witness(
     residual_m -= trend_m(residual_m)
 
     sigma_m = np.maximum(_local_sigma(residual_m, links, 0.02), _IONO_FREE_FLOOR_M)
+    # Where most steps slip, their scatter is no measure of the noise.
+    sigma_m = np.minimum(sigma_m, 8 * median_or(sigma_m[::7], 0.02))
     sigma_m = np.hypot(np.fmax(sigma_m, others**-0.5), _DIFFRACTION_M_PER_TECU * tec.sigma)
     scatter = SIGMA_PER_MAD * group_medians(np.abs(rough_m) / sigma_m, epoch, epochs)
     sigma_m *= np.where(total(links.linked) >= 4, np.fmax(scatter / 2, 1), 1)[epoch]
@@ -236,6 +249,5 @@ class WideLane:
         jump[~speaks] = np.nan
         white = self._sample_sigma * np.sqrt(1 / before + 1 / after)
         # Multipath doesn't average out, so the scatter of the jumps themselves counts too.
-        seen = running_sigma(jump, links.new_pass, 81)
-        seen = np.minimum(seen, 3 * self._sample_sigma)
-        return Witness(jump, np.fmax(np.hypot(white, 0.8 * filled(seen, 0)), 0.08))
+        excess = np.clip(filled(running_sigma(jump / white, links.new_pass, 121), 1.5), 1, 6)
+        return Witness(jump, np.maximum(white * excess, 0.06))

@@ -25,7 +25,7 @@ def choose_place(
     if given is None:
         if fix is None:
             return None
-        note = f"The header has no position, so it was solved from the code to {fix.sigma_m:.0f} m."
+        note = "The header has no position, so it was solved from the code."
         return Place(fix.position_m, fix.position_m, "code", note=note)
     given_m, source = np.array(given), "user" if is_users else "header"
     if fix is None:
