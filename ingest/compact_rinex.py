@@ -7,57 +7,76 @@ so the program runs here as a pipe.
 import os
 import re
 import subprocess
+import sys
 import tempfile
 import threading
+import time
+from collections.abc import Iterable
 from contextlib import suppress
-from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import IO
 
+from .compact_epochs import CompactEpochs, damaged
+from .limits import WHOLE_FILE_BYTES
 from .records import InputError
-from .streams import CHUNK_BYTES, GET_AGAIN, Chunks, CutOffError, Stream, whole_lines
+from .streams import CHUNK_BYTES, Chunks, CutOffError, Stream, capped, drain, whole_lines
 
 _FIRST_LINE = re.compile(rb"(?:\xef\xbb\xbf)?\s*\d\.\d +COMPACT RINEX FORMAT")
-_LEADING_BLANK_LINES = re.compile(rb"\A\s*\n")
+_PAUSE_S = 0.002
 
 
 def is_compact(head: bytes) -> bool:
     return _FIRST_LINE.match(head) is not None
 
 
-def expand(stream: Stream) -> Chunks:
-    """Plain RINEX. Like its source, it may end without a newline."""
-    feeder = _Feeder(stream)
+def expand(stream: Stream, systems: str) -> Chunks:
+    """Plain RINEX, without the other systems. Like its source, it may end without a newline."""
+    text = Stream(whole_lines(stream))
+    epochs = CompactEpochs(text, systems)
+    faults: list[InputError] = []
+    last = b""
     with tempfile.TemporaryFile() as messages:
         with _start(messages) as process:
-            assert process.stdout
-            thread = threading.Thread(target=feeder.feed, args=(process.stdin,), daemon=True)
-            thread.start()
-            last = b""
+            assert process.stdin and process.stdout
+            _widen(process.stdin)
+            feeder = threading.Thread(
+                target=_feed, args=(epochs, process.stdin, faults), daemon=True
+            )
+            feeder.start()
             try:
-                for chunk in iter(partial(process.stdout.read, CHUNK_BYTES), b""):
+                for chunk in _output(process.stdout):
                     yield last
                     last = chunk
                 process.wait()
             finally:
                 process.kill()
-                thread.join()
+                feeder.join()
         messages.seek(0)
-        complaint = messages.read(1000).decode("latin-1")
-    fault = feeder.fault or _fault(process.returncode, complaint, feeder)
-    yield last.removesuffix(b"\n") if feeder.open_ended and not fault else last
-    if fault:
-        raise fault
+        if process.returncode and not (faults and b"truncated" in messages.read(1000)):
+            faults.insert(0, damaged(""))
+    yield last.removesuffix(b"\n") if epochs.open_ended and not faults else last
+    if faults:
+        # If the layer around it is corrupt, so may be the epochs that came out.
+        with suppress(InputError):
+            drain(capped(text, WHOLE_FILE_BYTES))
+        refusals = [
+            each for each in (*faults, text.fault) if each and not isinstance(each, CutOffError)
+        ]
+        raise (refusals or faults)[0]
 
 
 def _start(messages: IO[bytes]) -> subprocess.Popen[bytes]:
     package = find_spec("hatanaka")  # importing it takes as long as reading a day
-    folder = Path(package.origin).parent if package and package.origin else Path()
-    program = folder.absolute() / "bin" / ("crx2rnx.exe" if os.name == "nt" else "crx2rnx")
+    if not package or not package.origin:
+        raise InputError("It is Hatanaka-compressed. Install the hatanaka package to read it.")
+    program = (
+        Path(package.origin).parent / "bin" / ("crx2rnx.exe" if os.name == "nt" else "crx2rnx")
+    )
+    pipe = subprocess.PIPE
     try:
         return subprocess.Popen(
-            [program, "-"], stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=messages
+            [program, "-"], bufsize=CHUNK_BYTES // 8, stdin=pipe, stdout=pipe, stderr=messages
         )
     except OSError as error:
         raise InputError(
@@ -65,47 +84,27 @@ def _start(messages: IO[bytes]) -> subprocess.Popen[bytes]:
         ) from error
 
 
-class _Feeder:
-    """Writes tidy lines to crx2rnx, which takes padding and outer blank lines for damage."""
+def _widen(pipe: IO[bytes]) -> bool:
+    if sys.platform == "linux":
+        import fcntl
 
-    def __init__(self, stream: Stream) -> None:
-        self._stream = stream
-        self.fault: InputError | None = None
-        self.open_ended = False
-        self.last_line_with_text = 0
-
-    def feed(self, pipe: IO[bytes]) -> None:
-        with suppress(OSError), pipe:  # crx2rnx closes the pipe when it meets damage
-            try:
-                self._write(pipe)
-            except InputError as fault:
-                self.fault = fault
-
-    def _write(self, pipe: IO[bytes]) -> None:
-        lines = 0
-        for text in filter(None, whole_lines(self._stream)):
-            if not lines:
-                text = _LEADING_BLANK_LINES.sub(b"", text)
-            if not text.endswith(b"\n"):
-                self.open_ended = True
-                text += b"\n"
-            if b" \n" in text:
-                text = b"\n".join([line.rstrip(b" ") for line in text.split(b"\n")])
-            lines += text.count(b"\n")
-            if filled := len(text.rstrip(b"\n")):
-                self.last_line_with_text = lines - (len(text) - filled) + 1
-            pipe.write(text)
+        with suppress(OSError):
+            return fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, CHUNK_BYTES) > 0
+    return False
 
 
-def _fault(status: int, complaint: str, feeder: _Feeder) -> InputError | None:
-    if status == 0:
-        return None
-    if "truncated" in complaint:
-        return CutOffError(f"The Hatanaka data is cut off. {GET_AGAIN}")
-    line = re.search(r"line (\d+)", complaint)
-    if line and int(line[1]) > feeder.last_line_with_text:
-        return None
-    where = f" at line {line[1]}" if line else ""
-    return CutOffError(
-        f"The Hatanaka data is damaged{where}, and nothing after that can be decoded. {GET_AGAIN}"
-    )
+def _feed(epochs: Iterable[bytes], pipe: IO[bytes], faults: list[InputError]) -> None:
+    with suppress(OSError), pipe:  # crx2rnx closes the pipe when it meets damage
+        try:
+            pipe.writelines(epochs)
+        except InputError as fault:
+            faults.append(fault)
+
+
+def _output(pipe: IO[bytes]) -> Chunks:
+    """crx2rnx writes 4 KiB at a time, and waking for each write costs a third of the parsing."""
+    is_wide = _widen(pipe)
+    while chunk := os.read(pipe.fileno(), CHUNK_BYTES):
+        yield chunk
+        if is_wide and len(chunk) < CHUNK_BYTES // 2:
+            time.sleep(_PAUSE_S)

@@ -6,7 +6,7 @@ MIB = 2**20
 GIB = 2**30
 
 FILE_BYTES = 4 * GIB  # unpacked; a day at 1 Hz on all systems is about 1.5 GB
-PRODUCT_BYTES = 128 * MIB  # orbits, biases and indices are read whole
+WHOLE_FILE_BYTES = 128 * MIB  # what is read in one piece: products, NetCDF, georinex's input
 PATH_BYTES = 8 * GIB  # all layers and members of one path, plus
 PATH_BYTES_PER_DISK_BYTE = 50
 LAYERS = 8

@@ -11,13 +11,20 @@ from pathlib import Path
 from . import compact_rinex, limits
 from .archives import Entries, find_walker
 from .compression import find_unpacker
+from .georinex_datasets import (
+    NETCDF_MAGIC,
+    NotObservationsError,
+    dataset_blocks,
+    georinex_blocks,
+    open_netcdf,
+)
 from .limits import LimitError
 from .observation_header import is_observation_header
 from .observation_reader import read_blocks
 from .products import product_kind, read_products
-from .records import InputError, Kind, Member, ObservationBlock, Product, Remarks
+from .records import InputError, Member, Product, Remarks
 from .signals import SYSTEMS
-from .streams import CHUNK_BYTES, Chunks, CutOffError, Stream, capped, from_utf16, whole_lines
+from .streams import CHUNK_BYTES, Chunks, Stream, capped, from_utf16, until_cut_off, whole_lines
 from .unusable import explain
 
 READERS = ("native", "georinex")
@@ -62,7 +69,7 @@ class _Walk:
         if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
             unpacker = from_utf16
         elif compact_rinex.is_compact(head):
-            unpacker = compact_rinex.expand
+            unpacker = partial(compact_rinex.expand, systems=self.systems)
         if (walker or unpacker) and depth == limits.LAYERS:
             yield _refused(name, LimitError(f"It is nested more than {limits.LAYERS} deep"))
         elif walker:
@@ -113,8 +120,12 @@ class _Walk:
         names = [*reversed(name.split("/")), self.file_name] if name else [self.file_name]
         remarks = Remarks()
         if is_observation_header(head):
-            text = whole_lines(Stream(capped(stream, limits.FILE_BYTES)))
-            return Member(name, "observations", self._blocks(text, names, remarks), remarks)
+            native = self.reader == "native"
+            read = read_blocks if native else georinex_blocks
+            text = _text(stream, limits.FILE_BYTES if native else limits.WHOLE_FILE_BYTES)
+            return Member(name, "observations", read(text, names, self.systems, remarks), remarks)
+        if head.startswith(NETCDF_MAGIC):
+            return self._netcdf_member(stream, name, names)
         if kind := product_kind(head):
             return Member(name, kind, _products(stream, remarks), remarks)
         if stream.fault and len(head) < _HEAD_BYTES:
@@ -122,28 +133,31 @@ class _Walk:
         refusal, foreign = explain(head, names[0])
         return _refused(name, refusal, foreign=foreign)
 
-    def _blocks(
-        self, text: Chunks, names: list[str], remarks: Remarks
-    ) -> Iterator[ObservationBlock]:
-        return read_blocks(text, names, self.systems, remarks)
+    def _netcdf_member(self, stream: Stream, name: str, names: list[str]) -> Member:
+        try:
+            dataset = open_netcdf(b"".join(capped(stream, limits.WHOLE_FILE_BYTES)))
+        except InputError as refusal:
+            return _refused(name, refusal, foreign=isinstance(refusal, NotObservationsError))
+        remarks = Remarks()
+        blocks = dataset_blocks(dataset, names, self.systems, remarks)
+        return Member(name, "observations", blocks, remarks)
+
+
+def _text(stream: Stream, limit_bytes: int) -> Chunks:
+    return whole_lines(Stream(capped(stream, limit_bytes)))
 
 
 def _products(stream: Stream, remarks: Remarks) -> Iterator[Product]:
-    chunks: list[bytes] = []
+    data = b"".join(until_cut_off(_text(stream, limits.WHOLE_FILE_BYTES), remarks))
     try:
-        for chunk in whole_lines(Stream(capped(stream, limits.PRODUCT_BYTES))):
-            chunks.append(chunk)
-    except CutOffError as fault:
-        remarks.damage.append(str(fault))
-    try:
-        yield from read_products(b"".join(chunks), remarks)
+        yield from read_products(data, remarks)
     except InputError as refusal:
         raise stream.fault or refusal from None
 
 
-def _refused(name: str, fault: InputError, kind: Kind = "unknown", foreign: bool = False) -> Member:
+def _refused(name: str, fault: InputError, foreign: bool = False) -> Member:
     def content() -> Iterator[Product]:
         yield from ()
         raise fault
 
-    return Member(name, kind, content(), foreign=foreign)
+    return Member(name, "unknown", content(), foreign=foreign)

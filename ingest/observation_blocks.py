@@ -95,14 +95,11 @@ class Blocks:
         if unknown and header.version >= 3:
             self.note(f"Unknown types of system {system} are left out: {' '.join(unknown)!r}.")
 
-    def conclude(self, systems_seen: set[str]) -> None:
+    def conclude(self, has_epochs: bool) -> None:
         """Say why the file gives no TEC, if it doesn't."""
         if self.rows and not self._dual_frequency:
             self.note("It is single-frequency: TEC needs carrier phase on two bands of a system.")
-        elif not self.rows and not systems_seen:
+        elif not has_epochs:
             self.note("It has a header but no observations.")
-        elif not self.rows and systems_seen.isdisjoint(self._systems):
-            seen, wanted = ",".join(sorted(systems_seen)), ",".join(self._systems)
-            self.note(f"It observes only {seen}, and the chosen systems are {wanted}.")
         elif not self.rows:
-            self.note("Its records hold no code, phase or strength of the chosen systems.")
+            self.note(f"It has no observations of the chosen systems ({','.join(self._systems)}).")

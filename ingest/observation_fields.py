@@ -13,7 +13,6 @@ BLANK, ZERO = ord(" "), ord("0")
 FIELD_WIDTH = 16  # F14.3, then the loss-of-lock and strength digits
 _VALUE_WIDTH, _POINT = 14, 10
 _VALUE_BITS = 2**_VALUE_WIDTH - 1
-_WIDEST = 64
 _KEEP_FIRST = np.tril(np.full((FIELD_WIDTH + 1, FIELD_WIDTH), 0xFF, np.uint8), -1)
 
 
@@ -21,7 +20,7 @@ class Lines:
     """Text that ends in a newline. Columns beyond the end of a line read as blanks."""
 
     def __init__(self, text: bytes) -> None:
-        self.text = text + b" " * _WIDEST
+        self.text = text + b" " * FIELD_WIDTH
         self._bytes = np.frombuffer(self.text, np.uint8)
         self.ends = np.flatnonzero(self._bytes == ord("\n"))
         self.starts = np.concatenate(([0], self.ends + 1))  # with one for the end of the text
@@ -56,10 +55,14 @@ class Lines:
 
 def integers(chars: Bytes) -> Ints:
     """The digits of each row as one number, blanks aside; -1 where anything else stands."""
+    columns = np.ascontiguousarray(chars.T)
+    is_digit = columns - ZERO < 10
     numbers = np.zeros(len(chars), np.int64)
-    for char in chars.T:
-        numbers = np.where(char == BLANK, numbers, numbers * 10 + (char - ZERO))
-    return np.where(((chars == BLANK) | (chars - ZERO < 10)).all(axis=1), numbers, -1)
+    for digit, shift in zip((columns - ZERO) * is_digit, is_digit * np.uint8(9) + 1, strict=True):
+        numbers *= shift
+        numbers += digit
+    numbers[~(is_digit | (columns == BLANK)).all(axis=0)] = -1
+    return numbers
 
 
 def _sign_places() -> NDArray[np.uint16]:
@@ -104,7 +107,7 @@ def read_values(lines: Lines, rows: Ints, columns: Ints) -> tuple[Floats, Bools,
 
 def _bits(mask: Bools) -> NDArray[np.uint16]:
     """One bit for each column of the value."""
-    return np.packbits(mask.ravel(), bitorder="little").view("<u2") & _VALUE_BITS
+    return np.packbits(mask.ravel(), bitorder="little").view(np.dtype("<u2")) & np.uint16(_VALUE_BITS)
 
 
 def _thousandths(digits: Bytes) -> Ints:

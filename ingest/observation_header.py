@@ -129,7 +129,9 @@ class Header:
         for content in lines.get("TIME OF FIRST OBS", []):
             self.stated_time_system = "".join(re.findall("[A-Z]{3}", content.upper())[:1])
         self.types = self.types | _types(lines)
-        self.scales = self.scales | _scales(lines)
+        scales = _scales(lines)
+        kept = {key: scale for key, scale in self.scales.items() if (key[0], "") not in scales}
+        self.scales = kept | scales
         self.glonass_channels = self.glonass_channels | _channels(lines)
         for content in lines.get("WAVELENGTH FACT L1/2", []):
             factors = content.split()

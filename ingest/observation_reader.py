@@ -18,9 +18,10 @@ from .observation_header import LAST_LABEL, Header, split_label
 from .observation_records import Layout
 from .records import InputError, ObservationBlock, Remarks
 from .signals import SYSTEMS
-from .streams import GET_AGAIN, Chunks, CutOffError
+from .streams import GET_AGAIN, Chunks, until_cut_off
 
 _EPOCH_LINE = re.compile(rb"(> \d{4}| [ \d]\d)( [ \d]\d){5}\.\d{7}  [01]")
+_PIECE_BYTES = 2 * limits.MIB  # large enough to keep numpy busy, small enough for the cache
 _NUMBERS_ONLY = re.compile(rb"[ \d.*+-]*")
 
 
@@ -30,19 +31,18 @@ def read_blocks(
     """`text` comes in whole lines, and `names` are the member's and those around it."""
     header, header_lines, rest = read_header(text, remarks)
     body = _Body(Layout(header, systems), Blocks(names, systems, remarks), systems, header_lines)
-    cut_off = None
-    try:
-        for chunk in text:
-            if chunk.endswith(b"\n") and rest:
-                rest = yield from body.read(rest, final=False)
-            rest += chunk
-    except CutOffError as fault:
-        cut_off = str(fault)
-    yield from body.finish(rest, cut_off)
+    of_stream = Remarks()
+    chunks, size = [rest], 0
+    for chunk in until_cut_off(text, of_stream):
+        chunks.append(chunk)
+        size += len(chunk)
+        if size >= _PIECE_BYTES and chunk.endswith(b"\n"):
+            chunks, size = [(yield from body.read(b"".join(chunks), final=False))], 0
+    yield from body.finish(b"".join(chunks), " ".join(of_stream.damage) or None)
     remarks.damage[:0] = filter(None, (body.damage(), body.cut_off))
-    if remarks.damage and not body.blocks.rows and not body.has_only_other_systems():
+    if remarks.damage and not body.blocks.rows and (body.has_wanted_systems or not body.epochs()):
         raise InputError(f"No epoch is whole. {remarks.damage[0]}")
-    body.blocks.conclude(body.systems_seen)
+    body.blocks.conclude(body.epochs() > 0)
 
 
 def read_header(text: Chunks, remarks: Remarks) -> tuple[Header, int, bytes]:
@@ -68,7 +68,7 @@ class _Body:
     def __init__(self, layout: Layout, blocks: Blocks, systems: str, lines_before: int) -> None:
         self.layout = layout
         self.blocks = blocks
-        self.systems_seen: set[str] = set()
+        self.has_wanted_systems = False
         self.cut_off: str | None = None
         self._systems = systems
         self._lines_before = lines_before
@@ -108,21 +108,25 @@ class _Body:
         ending, in_doubt = self._ending(rest, last_line)
         self._last_record = None
         yield from self.read(ending, final=True)
-        if in_doubt and self._last_record:
+        if in_doubt:
+            self._drop_last_epoch_if_short()
+        yield from self._flush()
+
+    def _drop_last_epoch_if_short(self) -> None:
+        """A last record with fewer values than the satellite's one before has lost its end."""
+        if self._last_record:
             system, number, time_ns = self._last_record
             counts = self.blocks.last_two_counts(system, number)
             if len(counts) == 2 and counts[1] < counts[0]:
                 self.blocks.drop_epoch(time_ns)
                 self._mark_cut_off()
-        yield from self._flush()
 
     def _ending(self, rest: bytes, last_line: bytes) -> tuple[bytes, bool]:
         """The last lines made whole, and whether the last record may have lost its end."""
         if last_line.strip():
-            is_header_line = split_label(last_line)[1]
-            if is_header_line or not self.layout.ends_inside_a_value(last_line):
-                rest += last_line + b"\n"
-            elif len(find_epochs(Lines(last_line + b"\n"), self.layout.header.version)):
+            is_epoch_line = len(find_epochs(Lines(last_line + b"\n"), self.layout.header.version))
+            is_record = not is_epoch_line and not split_label(last_line)[1]
+            if not (is_record and self.layout.ends_inside_a_value(last_line)):
                 rest += last_line + b"\n"
             else:
                 self._mark_cut_off()
@@ -206,7 +210,9 @@ class _Body:
     def _read_epochs(self, lines: Lines, epochs: Epochs) -> None:
         epochs = self._without_repeats(epochs)
         located = self.layout.locate(lines, epochs)
-        self._note_systems({chr(letter) for letter in np.unique(located.system[located.named])})
+        self._note_systems(
+            {chr(letter) for letter in np.flatnonzero(np.bincount(located.system[located.named]))}
+        )
         found = list(self.layout.read(lines, epochs, located))
         bad = ~located.named
         for _, own, _, unreadable in found:
@@ -224,7 +230,7 @@ class _Body:
             self._last_record = chr(located.system[-1]), int(located.number[-1]), time_ns
 
     def _note_systems(self, seen: set[str]) -> None:
-        self.systems_seen |= seen
+        self.has_wanted_systems |= not seen.isdisjoint(self._systems)
         for system in sorted(seen - set(SYSTEMS)):
             self.blocks.note(f"Satellites of the unknown system {system} are left out.")
         for system in sorted(seen & set(self._systems)):
@@ -262,7 +268,7 @@ class _Body:
             raise LimitError(
                 f"More than {limits.IDLE_LINES:,} of its lines add no whole, new epoch"
             )
-        if len(self._times_sent) + len(self._times_waiting) > limits.EPOCHS:
+        if self.epochs() > limits.EPOCHS:
             raise LimitError(f"It has more than {limits.EPOCHS:,} epochs")
         if self._header_changes > limits.HEADER_CHANGES:
             raise LimitError(f"Its header changes more than {limits.HEADER_CHANGES:,} times")
@@ -282,8 +288,8 @@ class _Body:
             f"header's types ({where}). Get the file again, or mend it there."
         )
 
-    def has_only_other_systems(self) -> bool:
-        return bool(self.systems_seen) and self.systems_seen.isdisjoint(self._systems)
+    def epochs(self) -> int:
+        return len(self._times_sent) + len(self._times_waiting)
 
 
 def _among(values: Ints, ordered: Ints) -> np.ndarray:

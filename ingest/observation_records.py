@@ -81,7 +81,7 @@ class Layout:
             column = 32 + 3 * (place % _SATELLITES_PER_LINE)
         system, tens, units = (lines.column(name_line, column + at) for at in range(3))
         system[system == BLANK] = ord(self._unlettered_system())
-        number = integers(np.stack((tens, units), axis=1))
+        number = integers(np.stack((tens, units)).T)
         named = (system - ord("A") < 26) & (units - ZERO < 10) & (number >= 0)
         return Located(epoch, line, system, number.astype(np.uint8), named)
 
@@ -109,7 +109,7 @@ class Layout:
             records = Records(
                 epochs.time_ns[epoch], located.number[own], failure, values, lost_lock
             )
-            yield system, own, records, unreadable.any(axis=0)
+            yield system, own, records, np.logical_or.reduce(unreadable)
 
     def has_undeclared_values(self, lines: Lines, system: str, record_line: Ints) -> bool:
         types = len(self.header.types[system])

@@ -8,6 +8,7 @@ from typing import Any
 
 import polars as pl
 
+from .georinex_datasets import read_dataset
 from .members import read_members
 from .records import OBSERVATIONS, InputError, Member, ObservationBlock
 from .signals import SYSTEMS
@@ -32,8 +33,6 @@ def read_observations(
         path = Path(source).expanduser()
         frames = _frames(read_members(path, systems=letters, reader=reader), path.name)
     else:
-        from .georinex_datasets import read_dataset
-
         frames = _frames([read_dataset(source, systems=letters)], "The dataset")
     rows = pl.concat(frames)
     if len(frames) > 1:

@@ -5,7 +5,7 @@ from collections.abc import Generator, Iterator
 
 from . import limits
 from .limits import LimitError
-from .records import InputError
+from .records import InputError, Remarks
 
 Chunks = Generator[bytes, None, None]
 CHUNK_BYTES = limits.MIB
@@ -82,6 +82,13 @@ def capped(stream: Stream, limit_bytes: int) -> Chunks:
         if size > limit_bytes:
             raise LimitError(f"It unpacks to more than {limit_bytes // limits.MIB:,} MiB")
         yield chunk
+
+
+def until_cut_off(chunks: Chunks, remarks: Remarks) -> Chunks:
+    try:
+        yield from chunks
+    except CutOffError as fault:
+        remarks.damage.append(str(fault))
 
 
 def from_utf16(stream: Stream) -> Chunks:
