@@ -47,7 +47,7 @@ class _Walk:
     file_name: str
     systems: str
     reader: str
-    bytes_left: int = limits.PATH_BYTES
+    bytes_left: int = 0
     entries: int = 0
 
     def file_chunks(self, path: Path) -> Chunks:
@@ -55,7 +55,7 @@ class _Walk:
             status = path.stat()
             if not stat.S_ISREG(status.st_mode):
                 raise InputError("It is not a regular file. Name a file that holds GNSS data.")
-            self.bytes_left += limits.PATH_BYTES_PER_DISK_BYTE * status.st_size
+            self.bytes_left = limits.PATH_BYTES + limits.PATH_BYTES_PER_DISK_BYTE * status.st_size
             with path.open("rb") as file:
                 yield from iter(partial(file.read, CHUNK_BYTES), b"")
         except OSError as error:

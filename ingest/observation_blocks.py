@@ -43,11 +43,15 @@ class Blocks:
         parts = (part for parts in self._waiting.values() for part in parts)
         return sum(part.values.size for part in parts) >= BLOCK_VALUES
 
-    def last_two_counts(self, system: str, number: int) -> list[int]:
-        """How many values the latest two waiting records of a satellite hold."""
+    def ends_short(self, system: str, number: int) -> bool:
+        """Whether a satellite's last record is like the one before, but for a missing end."""
         parts = self._waiting.get(system, [])[-3:]
-        counts = [np.count_nonzero(part.values[:, part.number == number], axis=0) for part in parts]
-        return np.concatenate(counts)[-2:].tolist() if counts else []
+        filled = [
+            record.tobytes().rstrip(b"\0")
+            for part in parts
+            for record in (part.values[:, part.number == number][:, -2:] != 0).T
+        ]
+        return len(filled) > 1 and filled[-2] != filled[-1] and filled[-2].startswith(filled[-1])
 
     def drop_epoch(self, time_ns: int) -> None:
         for parts in self._waiting.values():

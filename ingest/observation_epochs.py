@@ -74,10 +74,9 @@ def _read(line: Ints, year: Ints, chars: Bytes) -> Epochs:
         & (chars[:, 15] == ord("."))
         & (fraction >= 0)
     )
+    counted = (count >= 0) & ((chars[:, 26:29] != BLANK).any(axis=1) | (flag > POWER_FAILURE))
     undated_event = _within(flag, 2, 5) & (chars[:, :23] == BLANK).all(axis=1)
-    readable = (
-        (dated | undated_event) & _within(flag, 0, 6) & (chars[:, 25] != BLANK) & (count >= 0)
-    )
+    readable = (dated | undated_event) & _within(flag, 0, 6) & (chars[:, 25] != BLANK) & counted
     seconds = days.astype(np.int64) * 86_400 + hour * 3600 + minute * 60 + second
     return Epochs(line, seconds * 10**9 + fraction * 100, flag, count)[readable]
 

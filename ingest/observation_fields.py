@@ -107,7 +107,9 @@ def read_values(lines: Lines, rows: Ints, columns: Ints) -> tuple[Floats, Bools,
 
 def _bits(mask: Bools) -> NDArray[np.uint16]:
     """One bit for each column of the value."""
-    return np.packbits(mask.ravel(), bitorder="little").view(np.dtype("<u2")) & np.uint16(_VALUE_BITS)
+    return np.packbits(mask.ravel(), bitorder="little").view(np.dtype("<u2")) & np.uint16(
+        _VALUE_BITS
+    )
 
 
 def _thousandths(digits: Bytes) -> Ints:

@@ -113,11 +113,9 @@ class _Body:
         yield from self._flush()
 
     def _drop_last_epoch_if_short(self) -> None:
-        """A last record with fewer values than the satellite's one before has lost its end."""
         if self._last_record:
             system, number, time_ns = self._last_record
-            counts = self.blocks.last_two_counts(system, number)
-            if len(counts) == 2 and counts[1] < counts[0]:
+            if self.blocks.ends_short(system, number):
                 self.blocks.drop_epoch(time_ns)
                 self._mark_cut_off()
 
@@ -125,8 +123,7 @@ class _Body:
         """The last lines made whole, and whether the last record may have lost its end."""
         if last_line.strip():
             is_epoch_line = len(find_epochs(Lines(last_line + b"\n"), self.layout.header.version))
-            is_record = not is_epoch_line and not split_label(last_line)[1]
-            if not (is_record and self.layout.ends_inside_a_value(last_line)):
+            if is_epoch_line or split_label(last_line)[1] or self.layout.ends_whole(last_line):
                 rest += last_line + b"\n"
             else:
                 self._mark_cut_off()

@@ -67,9 +67,10 @@ class Layout:
     def is_record(self, line: bytes) -> bool:
         return (_RINEX2_RECORD if self.is_rinex2 else _RINEX3_RECORD).match(line) is not None
 
-    def ends_inside_a_value(self, line: bytes) -> bool:
+    def ends_whole(self, line: bytes) -> bool:
+        """Whether this is a record's line that does not stop inside a value."""
         width = len(line.rstrip()) - self.first_column
-        return width < 0 or 0 < width % FIELD_WIDTH < FIELD_WIDTH - 2
+        return self.is_record(line) and not 0 < width % FIELD_WIDTH < FIELD_WIDTH - 2
 
     def locate(self, lines: Lines, epochs: Epochs) -> Located:
         epoch = np.repeat(np.arange(len(epochs)), epochs.count)
