@@ -161,7 +161,7 @@ def _report(outcomes: list["Outcome"]) -> None:
     for name, group in groups.items():
         _report_group(name, group)
     failed = [outcome for outcome in outcomes if outcome.status == "failed"]
-    _report_failures([each for each in outcomes if each.paths], "Used a fallback for")
+    _report_failures([each for each in outcomes if each.status != "failed"], "Used a fallback for")
     _report_failures(failed, "Failed:")
     if failed:
         say("Run the command again to retry. If an archive has moved, pass --templates.")

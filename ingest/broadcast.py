@@ -15,6 +15,7 @@ _INAV_SOURCE_BITS = 0b00_0000_0101
 
 
 class Layout(NamedTuple):
+    systems: tuple[str, ...]
     lines: tuple[tuple[str, ...], ...]  # a name for each field that we use, else ""
     optional: tuple[str, ...]  # may be blank
     lengths: tuple[int, ...]  # lines in a record
@@ -22,6 +23,7 @@ class Layout(NamedTuple):
 
 
 KEPLER_LAYOUT = Layout(
+    systems=("G", "E", "C", "J"),
     lines=(
         ("", "clock_bias_s", "clock_drift_s_s", "clock_drift_rate_s_s2"),
         ("", "crs_m", "mean_motion_difference_rad_s", "mean_anomaly_rad"),
@@ -38,6 +40,7 @@ KEPLER_LAYOUT = Layout(
 )
 
 GLONASS_LAYOUT = Layout(
+    systems=("R",),
     lines=(
         ("", "clock_bias_s", "clock_drift_s_s"),
         ("x_km", "vx_km_s", "ax_km_s2", "health"),
@@ -76,7 +79,9 @@ def kepler_orbits(values: pl.DataFrame) -> pl.DataFrame:
 def glonass_orbits(values: pl.DataFrame) -> pl.DataFrame:
     """GLONASS records that describe a possible orbit, in metres and GPS time."""
     radius_km = pl.sum_horizontal(pl.col("x_km", "y_km", "z_km") ** 2).sqrt()
-    values = values.filter(radius_km.is_between(20_000, 45_000))
+    outward = pl.sum_horizontal(pl.col(f"{axis}_km") * pl.col(f"v{axis}_km_s") for axis in "xyz")
+    # The orbits are near circles. A five-line record that lost a line looks whole, but isn't one.
+    values = values.filter(radius_km.is_between(24_500, 26_500), (outward / radius_km).abs() < 0.1)
     channel = pl.col("channel")
     # Some receivers write the channel as an unsigned byte.
     channel = pl.when(channel > 128).then(channel - 256).otherwise(channel)

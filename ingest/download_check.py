@@ -12,25 +12,23 @@ from .records import InputError, Kind
 
 def content_fault(path: Path, kinds: tuple[Kind, ...]) -> str | None:
     """Why `load` couldn't use the file as one of `kinds`; None if it could."""
-    found, faults, damage = False, [], []
+    found, faults, others = False, [], []
     for member in read_members(path, systems="G"):
         try:
             for _ in member.content:
                 pass
         except InputError as error:
-            faults.append((member.kind not in kinds, str(error)))
+            (others if member.foreign else faults).append(str(error))
             continue
+        faults += member.remarks.damage
         if member.kind in kinds:
             found = True
-            damage += member.remarks.damage
         else:
-            faults.append((True, f"it holds {member.kind}, not {' or '.join(kinds)}"))
-    if not found:
-        return _cause(min(faults)[1])
+            others.append(f"it holds {member.kind}, not {' or '.join(kinds)}")
     # Damage inside whole packing is in the archive's own copy, and the rest of it is still good.
-    if (damage or faults) and not _packing_is_whole(path):
-        return _cause([*damage, *(text for _, text in faults)][0])
-    return None
+    if found and (not faults or _packing_is_whole(path)):
+        return None
+    return _cause((faults or others)[0])
 
 
 def _cause(message: str) -> str:

@@ -33,6 +33,7 @@ _PLACEHOLDER = re.compile(r"\{([^{}]*)\}")
 class Target:
     url: str
     path: Path
+    daily: bool  # else it serves many days
 
 
 @dataclass(frozen=True)
@@ -108,11 +109,11 @@ def _target(template: str, values: dict[str, str], folder: Path) -> Target:
     parts = [values["STATION"]] if "STATION" in values else []
     if used & _DATE_FORMATS.keys():
         parts.append(values["year"])
-    if used & {"doy", "day"}:
+    if daily := bool(used & {"doy", "day"}):
         parts.append(values["doy"])
     elif "month" in used:
         parts.append(values["month"])
-    return Target(url, folder.joinpath(*parts, _file_name(url)))
+    return Target(url, folder.joinpath(*parts, _file_name(url)), daily)
 
 
 def _file_name(url: str) -> str:
@@ -141,7 +142,7 @@ def _override(ours: dict[str, Any], theirs: dict[str, Any]) -> None:
             ours[section] |= lists
 
 
-def _alternatives(section: str, name: str, value: object) -> Alternatives:
+def _alternatives(section: str, name: str, value: Any) -> Alternatives:
     entries = value if isinstance(value, list) else [value]
     groups = [entry if isinstance(entry, list) else [entry] for entry in entries]
     for_station = section == "observations"

@@ -33,10 +33,13 @@ class Outcome:
 
 
 def on_disk(need: Need) -> tuple[Path, ...]:
-    """The files of the best alternative that is there in full, if any is."""
-    for targets in need.alternatives:
+    """The files of the best alternative that is there in full, if any is.
+
+    A monthly fallback doesn't count: it may be there for another day, while this one has better.
+    """
+    for rank, targets in enumerate(need.alternatives):
         paths = [path for target in targets if (path := _existing(target, need))]
-        if len(paths) == len(targets):
+        if len(paths) == len(targets) and (rank == 0 or targets[0].daily):
             return tuple(paths)
     return ()
 
@@ -53,6 +56,7 @@ class Fetcher:
         self._errors: dict[str, Exception] = {}
         self._listings: dict[str, frozenset[str]] = {}
         self._long_names: dict[str, str] = {}
+        self._fetched: set[Path] = set()
 
     def __enter__(self) -> Self:
         return self
@@ -63,11 +67,10 @@ class Fetcher:
         self._client.close()
 
     def meet(self, needs: Sequence[Need]) -> Iterator[Outcome]:
-        # The disk is looked at first, so that a file from this run never hides a better one.
-        return self._pool.map(self._meet, needs, [on_disk(need) for need in needs])
+        return self._pool.map(self._meet, needs)
 
-    def _meet(self, need: Need, present: tuple[Path, ...]) -> Outcome:
-        if present:
+    def _meet(self, need: Need) -> Outcome:
+        if present := on_disk(need):
             return Outcome(need, "present", present)
         failures = []
         for targets in need.alternatives:
@@ -76,12 +79,16 @@ class Fetcher:
                 try:
                     paths.append(self._obtain(target, need))
                 except MissingError:
-                    break
+                    pass
                 except DownloadError as error:
                     failures.append((target.url, str(error)))
+                    if paths:
+                        return Outcome(need, "failed", tuple(paths), tuple(failures))
+                if not paths:  # the first file of a group is the one that matters
                     break
-            else:
-                return Outcome(need, "fetched", tuple(paths), tuple(failures))
+            if paths:
+                status = "fetched" if self._fetched.intersection(paths) else "present"
+                return Outcome(need, status, tuple(paths), tuple(failures))
         return Outcome(need, "failed" if failures else "missing", (), tuple(failures))
 
     def _obtain(self, target: Target, need: Need) -> Path:
@@ -117,7 +124,7 @@ class Fetcher:
             self._long_names[code] = names[0]
         rest = self._long_names[code].removeprefix(code)
         name = target.path.name.replace(WILDCARD, rest)
-        return Target(target.url.replace(WILDCARD, rest), target.path.with_name(name))
+        return Target(target.url.replace(WILDCARD, rest), target.path.with_name(name), target.daily)
 
     def _list(self, folder_url: str) -> None:
         page = io.BytesIO()
@@ -142,6 +149,7 @@ class Fetcher:
             self._download_checked(target.url, partial, need)
             path.parent.mkdir(parents=True, exist_ok=True)
             partial.replace(path)
+            self._fetched.add(path)
         except OSError as error:
             raise DownloadError(f"it can't be saved in {folder} ({error.strerror})") from error
         finally:

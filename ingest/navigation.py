@@ -6,10 +6,10 @@ from collections.abc import Iterator
 import polars as pl
 
 from .broadcast import GLONASS_LAYOUT, KEPLER_LAYOUT, Layout, glonass_orbits, kepler_orbits
+from .limits import LimitError
 from .product_text import (
     DOWNLOAD_AGAIN,
     SYSTEM_NAMES,
-    USED_SYSTEMS,
     Tables,
     calendar_time,
     counted,
@@ -22,6 +22,7 @@ from .product_text import (
 )
 from .records import InputError, Remarks
 
+MOST_HEADERS = 1_000
 _FIELD_WIDTH = 19
 _USED_MESSAGES = ("LNAV", "INAV", "FNAV", "D1", "D2", "FDMA")
 _FIRST_LABEL = "RINEX VERSION"
@@ -46,17 +47,17 @@ def read_navigation(text: str, remarks: Remarks) -> Tables:
     records = _records(lines)
     note_passed_over(records["unused"].drop_nulls(), "record", remarks)
     records = records.filter(pl.col("unused").is_null())
-    is_glonass = pl.col("system").eq_missing("R")
-    kepler = _values(records.filter(~is_glonass), lines["line"], KEPLER_LAYOUT)
-    glonass = _values(records.filter(is_glonass), lines["line"], GLONASS_LAYOUT)
+    kepler = _values(records, lines["line"], KEPLER_LAYOUT)
+    glonass = _values(records, lines["line"], GLONASS_LAYOUT)
     tables = {
         "kepler": kepler_orbits(kepler.filter("whole")),
         "glonass": glonass_orbits(glonass.filter("whole")),
     }
 
-    lost = pl.concat(each.filter(~pl.col("whole"))["number"] for each in (kepler, glonass))
+    whole = pl.concat(each.filter("whole").select("number") for each in (kepler, glonass))
+    lost = records.join(whole, on="number", how="anti")["number"]
     report_unreadable(lost.to_list(), "record", remarks)
-    if empty := records.height - lost.len() - sum(rows.height for rows in tables.values()):
+    if empty := whole.height - sum(rows.height for rows in tables.values()):
         remarks.notes.append(f"passed over {counted(empty, 'record')} with no possible orbit")
     if flawed := tables["kepler"].filter("flawed").height:
         remarks.notes.append(f"left out a garbled group delay in {counted(flawed, 'record')}")
@@ -65,6 +66,8 @@ def read_navigation(text: str, remarks: Remarks) -> Tables:
 
 def _bodies(text: str, remarks: Remarks) -> Iterator[pl.DataFrame]:
     """The lines under each header: files joined end to end have several."""
+    if text.count(_FIRST_LABEL) > MOST_HEADERS:
+        raise LimitError(f"It has more than {MOST_HEADERS:,} headers")
     starts = sorted({text.rfind("\n", 0, m.start()) + 1 for m in re.finditer(_FIRST_LABEL, text)})
     line_number = 1 + text.count("\n", 0, starts[0] if starts else 0)
     for start, end in zip(starts or [0], [*starts[1:], len(text)], strict=True):
@@ -133,7 +136,10 @@ def _unused_kind() -> pl.Expr:
 
 
 def _values(records: pl.DataFrame, lines: pl.Series, layout: Layout) -> pl.DataFrame:
-    """The named values of each record, and whether it is `whole` or merely `flawed`."""
+    """The named values of each record that fits the layout, and if it is `whole` or `flawed`."""
+    records = records.filter(
+        pl.col("system").is_in(layout.systems), pl.col("length").is_in(layout.lengths)
+    )
     texts = _field_texts(records, lines, layout)
     values = texts.select(number(pl.col(name)).alias(name) for name in texts.columns)
     blank_allowed = layout.optional + layout.dispensable
@@ -150,8 +156,6 @@ def _values(records: pl.DataFrame, lines: pl.Series, layout: Layout) -> pl.DataF
     )
     return records.with_columns(*values, epoch=calendar_time(epochs)).with_columns(
         whole=pl.all_horizontal(
-            pl.col("system").is_in(USED_SYSTEMS),
-            pl.col("length").is_in(layout.lengths),
             pl.col("epoch").is_not_null(),
             ~cut | (not layout.lines[-1]),
             *(each for name, each in readable.items() if name not in layout.dispensable),

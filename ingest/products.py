@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from .bias_sinex import read_bias_sinex
 from .dcb_text import read_code_dcb, read_ionex_biases
+from .limits import LimitError
 from .navigation import read_navigation
 from .product_text import DOWNLOAD_AGAIN, Tables, decode
 from .records import PRODUCT_SCHEMAS, SIMULATED_COMMENT, InputError, Kind, Product, Remarks
@@ -13,6 +14,7 @@ from .sp3 import read_sp3
 from .space_weather import is_space_weather, read_space_weather
 
 HEAD_BYTES = 8192
+MOST_LINES = 2_000_000  # a merged day of navigation has about 120,000
 
 
 class _Format(NamedTuple):
@@ -32,7 +34,7 @@ _FORMATS = (
     _Format("biases", re.compile(r"\s*[0-9.]+ +I.*IONEX VERSION"), read_ionex_biases),
     _Format(
         "biases",
-        re.compile(r"\s*(?:\S.*\n\s*){0,3}DIFFERENTIAL \(.{3,9}\) CODE BIASES"),
+        re.compile(r"\s*(?:\S.*\n\s*){0,3}DIFFERENTIAL \(.{2,9}\) CODE BIASES"),
         read_code_dcb,
     ),
 )
@@ -72,7 +74,10 @@ def _format_of(data: bytes) -> _Format | None:
 
 def _read_tables(data: bytes, remarks: Remarks) -> Tables:
     if found := _format_of(data):
-        return found.read(decode(data), remarks)
+        text = decode(data)
+        if text.count("\n") > MOST_LINES:
+            raise LimitError(f"It has more than {MOST_LINES:,} lines")
+        return found.read(text, remarks)
     if is_space_weather(data[:HEAD_BYTES]):
         return read_space_weather(data, remarks)
     raise InputError(

@@ -9,13 +9,15 @@ import re
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
 from .records import InputError
 
 Columns = Mapping[str, Sequence[str]]  # each column's name, and other headings that mean it
 
-MOST_TABLE_BYTES = 32 * 2**20
+MOST_TABLE_BYTES = 16 * 2**20
+MOST_TABLE_LINES = 100_000
 _MOST_TITLE_LINES = 50
 _MOST_HEADER_CHARACTERS = 4096
 _SEPARATORS = ",;\t|"
@@ -82,8 +84,7 @@ class _Header:
 
 def read_text_table(source: Path | bytes, columns: Columns, required: Sequence[str]) -> list[Row]:
     """The rows under the header that names the `required` columns. Other columns are ignored."""
-    text = _decode(source if isinstance(source, bytes) else _read_bytes(source))
-    lines = io.StringIO(text, newline=None).readlines()
+    lines = _lines(source if isinstance(source, bytes) else _read_bytes(source))
     header = _find_header(lines, columns, required)
     if header is None:
         absent = [name for name in required if not _find_header(lines, columns, [name])]
@@ -107,8 +108,7 @@ def read_text_table(source: Path | bytes, columns: Columns, required: Sequence[s
 
 def has_header(head: bytes, columns: Columns, required: Sequence[str]) -> bool:
     """Whether the start of a file is that of a table with the `required` columns."""
-    lines = io.StringIO(_decode(head), newline=None).readlines()
-    return _find_header(lines, columns, required) is not None
+    return _find_header(_lines(head), columns, required) is not None
 
 
 def _read_bytes(path: Path) -> bytes:
@@ -117,14 +117,20 @@ def _read_bytes(path: Path) -> bytes:
             data = file.read(MOST_TABLE_BYTES + 1)
     except OSError as error:
         raise InputError(f"it can't be read ({error.strerror}). Check the path.") from error
-    if len(data) > MOST_TABLE_BYTES:
-        raise InputError(
-            f"it is over {MOST_TABLE_BYTES // 2**20} MiB, too large for a typed table. "
-            "Check that it is the file that you meant."
-        )
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError("it is a spreadsheet's own format, not text. Save it as CSV.")
     return data
+
+
+def _lines(data: bytes) -> list[str]:
+    text = io.StringIO(_decode(data[:MOST_TABLE_BYTES]), newline=None)
+    lines = list(islice(text, MOST_TABLE_LINES + 1))
+    if len(data) > MOST_TABLE_BYTES or len(lines) > MOST_TABLE_LINES:
+        raise InputError(
+            f"it is over the limit for a table, {MOST_TABLE_BYTES // 2**20} MiB or "
+            f"{MOST_TABLE_LINES:,} lines. Check that it is the file that you meant."
+        )
+    return lines
 
 
 def _decode(data: bytes) -> str:
