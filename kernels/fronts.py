@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -13,9 +14,11 @@ _LONGEST_LAG_S = 3600.0
 _LEAST_SPREAD = 0.1  # of the pierce points across their line, over that along it
 _LAG_SHARE_SIGMA = 0.02  # no wall is quite straight or steady
 _SHELL_SIGMA_M = 50e3  # the pierce point's own speed grows with the height taken for it
-_LARGEST_DIRECTION_SIGMA_DEG = 20.0
+_LARGEST_SIGMA = 0.35  # as a share of the relative speed, or in radians of direction
+_LEAST_EDGE_SPEED = 0.5  # as a share of the relative speed in the middle
 _LARGEST_MISFIT_SIGMAS = 3.0
-_DEPTH_SHARE_SIGMA = 0.03  # the background's own trend
+_TREND_SHARE_SIGMA = 0.03  # the background's own trend
+_KEEPS_PACE = "the wall moves with the pierce point"
 
 
 @dataclass(frozen=True)
@@ -52,8 +55,11 @@ class _Frame:
         self.latitude_rad = reference.at(reference.latitude_rad, self.time_s)
         self.longitude_rad = reference.at(reference.longitude_rad, self.time_s)
         half_s = max(0.3 * passage.duration_s, reference.step_s / 2)
-        moved_m = self.place_m(reference, half_s) - self.place_m(reference, -half_s)
-        self.velocity_m_s = moved_m / (2 * half_s)
+        self.velocity_m_s = self.velocity_at_m_s(reference, 0, half_s)
+
+    def velocity_at_m_s(self, trace: Trace, lag_s: float, half_s: float) -> Floats:
+        moved_m = self.place_m(trace, lag_s + half_s) - self.place_m(trace, lag_s - half_s)
+        return moved_m / (2 * half_s)
 
     def place_m(self, trace: Trace, lag_s: float) -> Floats:
         east_rad = trace.at(trace.longitude_rad, self.time_s + lag_s) - self.longitude_rad
@@ -109,48 +115,72 @@ def _agreeing(matches: list[_Match]) -> list[_Match]:
 def _with_depth(front: Front, passages: list[Passage], slant_factor: float) -> Front:
     depths_m = L1_DELAY_M_PER_TECU * slant_factor * np.abs([one.change_tecu for one in passages])
     bridged = np.mean([one.unseen_s / one.duration_s for one in passages]) / 2
-    sigma_m = np.hypot(depths_m.std(), np.hypot(_DEPTH_SHARE_SIGMA, bridged) * depths_m.mean())
+    sigma_m = np.hypot(depths_m.std(), np.hypot(_TREND_SHARE_SIGMA, bridged) * depths_m.mean())
     return replace(front, depth_m=float(np.median(depths_m)), depth_sigma_m=float(sigma_m))
 
 
-def _with_motion(
-    front: Front, matches: list[_Match], passage: Passage, frame: _Frame, step_s: float
-) -> Front:
-    slowness_s_m, covariance, _ = _slowness(matches)
-    relative_m_s = 1 / max(float(np.linalg.norm(slowness_s_m)), 1e-9)
-    normal = slowness_s_m * relative_m_s
-    along_wall = np.array([normal[1], -normal[0]])
-    turn_sigma_rad = np.sqrt(along_wall @ covariance @ along_wall) * relative_m_s
-    relative_share = np.sqrt(normal @ covariance @ normal) * relative_m_s
-    if relative_m_s < _SLOWEST_RELATIVE_M_S:
-        return replace(front, reason="the wall moves with the pierce point")
-    sigma_rad = max(turn_sigma_rad, relative_share)
-    if not slowness_s_m.any() or np.degrees(sigma_rad) > _LARGEST_DIRECTION_SIGMA_DEG:
-        return replace(front, reason="the lags are too short to time")
+@dataclass(frozen=True)
+class _Motion:
+    """A wall's motion relative to the pierce points."""
 
-    own_m_s = normal @ frame.velocity_m_s
-    speed_m_s = relative_m_s + own_m_s  # negative where the pierce point overtakes the wall
-    by_slowness = relative_m_s * (along_wall * (along_wall @ frame.velocity_m_s))
-    by_slowness -= relative_m_s**2 * normal
+    speed_m_s: float
+    normal: Floats  # east and north
+    covariance: Floats  # of the slowness
+
+    @property
+    def along_wall(self) -> Floats:
+        return np.array([self.normal[1], -self.normal[0]])
+
+    def sigma(self, sensitivity: Floats) -> float:
+        """Of a quantity that changes by `sensitivity` · (change of slowness × speed)."""
+        return float(np.sqrt(sensitivity @ self.covariance @ sensitivity)) * self.speed_m_s
+
+
+def _relative_motion(matches: list[_Match]) -> _Motion | str:
+    """The motion, or why it can't be told."""
+    slowness_s_m, covariance, _ = _slowness(matches)
+    if not slowness_s_m.any():
+        return "the lags are too short to time"
+    speed_m_s = 1 / float(np.linalg.norm(slowness_s_m))
+    motion = _Motion(speed_m_s, slowness_s_m * speed_m_s, covariance)
+    if speed_m_s < _SLOWEST_RELATIVE_M_S:
+        return _KEEPS_PACE
+    if max(motion.sigma(motion.normal), motion.sigma(motion.along_wall)) > _LARGEST_SIGMA:
+        return "the lags are too short to time"
+    return motion
+
+
+def _velocity(motion: _Motion, frame: _Frame) -> dict[str, Any]:
+    """Over the ground, with the pierce points' own motion put back."""
+    own_m_s = motion.normal @ frame.velocity_m_s
+    speed_m_s = motion.speed_m_s + own_m_s  # negative where the pierce point overtakes the wall
+    by_turning = motion.along_wall * (motion.along_wall @ frame.velocity_m_s)
+    by_lags_m_s = motion.sigma(by_turning - motion.speed_m_s * motion.normal)
     by_height_m_s = own_m_s * _SHELL_SIGMA_M / (frame.radius_m - EARTH_RADIUS_M)
-    speed_sigma_m_s = np.sqrt(by_slowness @ covariance @ by_slowness + by_height_m_s**2)
-    front = replace(front, speed_m_s=abs(speed_m_s), speed_sigma_m_s=speed_sigma_m_s)
-    reasons = []
-    if abs(speed_m_s) > speed_sigma_m_s:
-        direction_deg = np.degrees(np.arctan2(*np.sign(speed_m_s) * normal)) % 360
-        front = replace(
-            front, direction_deg=direction_deg, direction_sigma_deg=np.degrees(turn_sigma_rad)
-        )
-    else:
-        reasons.append("the wall may be standing still")
-    if passage.duration_s >= 2 * step_s:
-        width_km = relative_m_s * passage.duration_s / 1000
-        duration_share = np.hypot(step_s / 3, passage.unseen_s / 2) / passage.duration_s
-        share = np.sqrt(relative_share**2 + duration_share**2 + _DEPTH_SHARE_SIGMA**2)
-        front = replace(front, width_km=width_km, width_sigma_km=float(width_km * share))
-    else:
-        reasons.append("the wall passes in under two steps")
-    return replace(front, reason="; ".join(reasons) or None)
+    sigma_m_s = np.hypot(by_lags_m_s, by_height_m_s)
+    speed = {"speed_m_s": abs(speed_m_s), "speed_sigma_m_s": sigma_m_s}
+    if abs(speed_m_s) <= sigma_m_s:
+        return speed | {"reason": "the wall may be standing still"}
+    east, north = np.sign(speed_m_s) * motion.normal
+    return speed | {
+        "direction_deg": np.degrees(np.arctan2(east, north)) % 360,
+        "direction_sigma_deg": np.degrees(motion.sigma(motion.along_wall)),
+    }
+
+
+def _size(motion: _Motion, passage: Passage, reference: Trace, frame: _Frame) -> dict[str, Any]:
+    for side in (-1, 1):
+        # A pierce point that turns back inside the wall has seen only a part of it.
+        own_m_s = frame.velocity_at_m_s(reference, side * passage.duration_s / 2, reference.step_s)
+        at_edge_m_s = motion.speed_m_s + motion.normal @ (frame.velocity_m_s - own_m_s)
+        if at_edge_m_s < _LEAST_EDGE_SPEED * motion.speed_m_s:
+            return {"depth_m": None, "depth_sigma_m": None, "reason": _KEEPS_PACE}
+    if passage.duration_s < 2 * reference.step_s:
+        return {"reason": "the wall passes in under two steps"}
+    width_km = motion.speed_m_s * passage.duration_s / 1000
+    by_duration = np.hypot(reference.step_s / 3, passage.unseen_s / 2) / passage.duration_s
+    share = np.sqrt(motion.sigma(motion.normal) ** 2 + by_duration**2 + _TREND_SHARE_SIGMA**2)
+    return {"width_km": width_km, "width_sigma_km": width_km * share}
 
 
 def fit_front(
@@ -178,7 +208,12 @@ def fit_front(
         reason = "the pierce points lie on one line"
     elif not (matches := _agreeing(matches)):
         reason = "the lags fit no straight wall"
-    front = Front(tuple(sorted([station, *(match.station for match in matches)])), reason=reason)
+    front = Front(tuple(sorted([station, *(match.station for match in matches)])))
     passages = [passage, *(match.passage for match in matches if match.passage)]
     front = _with_depth(front, passages, float(reference.at(reference.slant_factor, frame.time_s)))
-    return front if reason else _with_motion(front, matches, passage, frame, reference.step_s)
+    motion = reason or _relative_motion(matches)
+    if isinstance(motion, str):
+        return replace(front, reason=motion)
+    velocity, size = _velocity(motion, frame), _size(motion, passage, reference, frame)
+    reasons = "; ".join(part["reason"] for part in (velocity, size) if "reason" in part)
+    return replace(front, **velocity | size | {"reason": reasons or None})

@@ -1,15 +1,15 @@
 """Two opinions on a common arc's offset: that of its quiet part, and that of the code."""
 
 from dataclasses import dataclass
-from statistics import median
 
 import numpy as np
 
 from .constants import Bools, Floats, Ints
 from .pair_series import NOISE_TECU, PairSeries, tecu_over
-from .series import SIGMA_PER_MAD, group_means
+from .series import SIGMA_PER_MAD, group_means, group_medians, row_medians
 
-LEAST_QUIET_S = 300
+LEAST_QUIET_S = 5 * 60
+LONG_QUIET_S = 60 * 60
 _QUIET_BAND_MM_KM = 30.0  # either side of the level
 _NOMINAL_MM_KM = 4.0  # the steady vertical gradient that is lost with the offset
 _DURATION_POWER = 3  # a level held twice as long is eight times as likely to be the true zero
@@ -22,7 +22,9 @@ class CodeSeries:
 
     difference_tecu: Floats  # of the levelled TECs, with both receivers' biases in it
     sigma_tecu: Floats
-    group: Ints  # samples that share one difference of receiver biases
+    group: Ints  # samples of one system and one choice of signals, numbered from 0
+    satellite: Ints
+    satellite_sigma_tecu: Floats  # of the part of the biases that differs between satellites
 
 
 @dataclass(frozen=True)
@@ -39,10 +41,16 @@ class QuietLevel(Level):
     quiet: Bools  # per sample
 
 
+def quiet_band_tecu(baseline_km: float) -> float:
+    return max(NOISE_TECU, tecu_over(_QUIET_BAND_MM_KM, baseline_km))
+
+
 def _likeliest_level(
     values_tecu: Floats, spans_s: Ints, band_tecu: float, code_tecu: float, code_sigma_tecu: float
 ) -> float:
     """The level that is held longest. A wall's plateau is flat too, so the code has a say."""
+    if np.ptp(values_tecu) <= band_tecu:
+        return float(values_tecu.mean())
     order = np.argsort(values_tecu)
     values_tecu, elapsed_s = values_tecu[order], np.append(0, np.cumsum(spans_s[order]))
     low = np.searchsorted(values_tecu, values_tecu - band_tecu)
@@ -55,10 +63,8 @@ def _likeliest_level(
 
 
 def quiet_level(pair: PairSeries, baseline_km: float, code: Level | None = None) -> QuietLevel:
-    first_rows = pair.first_rows
-    spans_s = np.diff(pair.clock_s, prepend=0)
-    spans_s[first_rows] = 0
-    band_tecu = max(NOISE_TECU, tecu_over(_QUIET_BAND_MM_KM, baseline_km))
+    first_rows, spans_s = pair.first_rows, pair.spans_s
+    band_tecu = quiet_band_tecu(baseline_km)
     centre_tecu = np.full(len(first_rows), np.nan)
     ends = pair.last_rows + 1
     for arc in np.flatnonzero(np.bincount(pair.arc, spans_s * pair.calm) >= LEAST_QUIET_S):
@@ -84,12 +90,36 @@ def quiet_level(pair: PairSeries, baseline_km: float, code: Level | None = None)
     )
 
 
-def _receiver_difference(others: list[tuple[float, float]]) -> tuple[float, float]:
-    """The median of other arcs' (difference, sigma), and its sigma."""
-    if not others:
-        return np.nan, np.nan
-    differences_tecu, sigmas_tecu = zip(*others, strict=True)
-    return median(differences_tecu), 1.25 * median(sigmas_tecu) / len(others) ** 0.5
+def _consensus(excess_tecu: Floats, sigma_tecu: Floats, voters: Bools) -> tuple[Floats, Floats]:
+    """Per arc, the median excess of its voters, shaped (arc, voter), and the median's sigma."""
+    value_tecu, typical_tecu = (
+        row_medians(np.where(voters, values, np.nan)) for values in (excess_tecu, sigma_tecu)
+    )
+    return value_tecu, 1.25 * typical_tecu / np.sqrt(np.maximum(voters.sum(axis=1), 1))
+
+
+def _receivers_difference(
+    pair: PairSeries, code: CodeSeries, excess: Level, quiet_s: Floats
+) -> tuple[Floats, Floats]:
+    """Per arc, what the receivers' biases add, by other quiet arcs, and its sigma.
+
+    Those of every satellite or of its own satellite alone, whichever tell it better.
+    """
+    first_rows = pair.first_rows
+    group, satellite = code.group[first_rows], code.satellite[first_rows]
+    voter = np.flatnonzero(np.isfinite(excess.offset_tecu) & (quiet_s >= LEAST_QUIET_S))
+    if not len(voter):
+        return np.full(len(group), np.nan), np.full(len(group), np.nan)
+    votes = excess.offset_tecu[voter], excess.sigma_tecu[voter]
+    alike = (group[:, None] == group[voter]) & (np.arange(len(group))[:, None] != voter)
+    all_tecu, all_sigma_tecu = _consensus(*votes, alike)
+    all_sigma_tecu = np.hypot(all_sigma_tecu, code.satellite_sigma_tecu[first_rows])
+    # With so few voters, a short arc inside a wall must not outvote a long one.
+    weighty = quiet_s[voter] >= np.minimum(quiet_s, LONG_QUIET_S)[:, None]
+    own = alike & (satellite[:, None] == satellite[voter]) & weighty
+    own_tecu, own_sigma_tecu = _consensus(*votes, own)
+    better = own_sigma_tecu < all_sigma_tecu
+    return np.where(better, own_tecu, all_tecu), np.where(better, own_sigma_tecu, all_sigma_tecu)
 
 
 def code_level(pair: PairSeries, code: CodeSeries, quiet: QuietLevel) -> Level:
@@ -104,26 +134,11 @@ def code_level(pair: PairSeries, code: CodeSeries, quiet: QuietLevel) -> Level:
     weights = np.where(usable, 1 / variance, 0)
     apart_tecu = pair.difference_tecu - code.difference_tecu
     offset_tecu = group_means(apart_tecu, weights, pair.arc, len(group))
-    sigma_tecu = np.sqrt(group_means(variance, weights, pair.arc, len(group)))
+    own_sigma_tecu = np.sqrt(group_means(variance, weights, pair.arc, len(group)))
 
-    excess_tecu = offset_tecu - quiet.offset_tecu
-    known = np.isfinite(excess_tecu) & (quiet.duration_s >= LEAST_QUIET_S)
-    witnesses: dict[int, dict[int, tuple[float, float]]] = {key: {} for key in group.tolist()}
-    for arc in np.flatnonzero(known).tolist():
-        witnesses[group[arc]][arc] = float(excess_tecu[arc]), float(sigma_tecu[arc])
-    receivers_tecu, receivers_sigma_tecu = np.transpose(
-        [
-            _receiver_difference([seen for other, seen in witnesses[key].items() if other != arc])
-            for arc, key in enumerate(group.tolist())
-        ]
-    )
-    sigma_tecu = np.hypot(sigma_tecu, receivers_sigma_tecu)
-    misfit = np.abs(excess_tecu - receivers_tecu) / sigma_tecu
-    known &= np.isfinite(misfit)
-    for key in witnesses:
-        # A group too small to show its own scatter takes that of the whole pair.
-        own = known & (group == key)
-        sample = misfit[own if own.sum() >= 5 else known]
-        if len(sample):
-            sigma_tecu[group == key] *= max(1, SIGMA_PER_MAD * median(sample.tolist()))
-    return Level(offset_tecu - receivers_tecu, sigma_tecu)
+    excess = Level(offset_tecu - quiet.offset_tecu, own_sigma_tecu)
+    biases_tecu, biases_sigma_tecu = _receivers_difference(pair, code, excess, quiet.duration_s)
+    sigma_tecu = np.hypot(own_sigma_tecu, biases_sigma_tecu)
+    misfit = np.abs(excess.offset_tecu - biases_tecu) / sigma_tecu
+    scatter = SIGMA_PER_MAD * group_medians(misfit, group, group.max() + 1)
+    return Level(offset_tecu - biases_tecu, sigma_tecu * np.fmax(scatter, 1)[group])

@@ -1,5 +1,7 @@
 """What was put into a recording, as tables."""
 
+from datetime import timedelta
+
 import numpy as np
 import polars as pl
 
@@ -50,8 +52,8 @@ def _slips(recording: Recording) -> pl.DataFrame:
 
 
 def _walls(recording: Recording) -> pl.DataFrame:
-    """One row per wall and satellite, with the wall's figures half way through the crossing."""
-    crossings = recording.content.crossings
+    """One row per stay of a line of sight in a wall, with the figures half way through it."""
+    crossings, interval = recording.content.crossings, timedelta(seconds=recording.interval_s)
     rows = np.concatenate([np.empty(0, np.int64), *(crossing.rows for crossing in crossings)])
     figures = {
         name: np.concatenate([[], *(getattr(crossing, name) for crossing in crossings)])
@@ -63,12 +65,15 @@ def _walls(recording: Recording) -> pl.DataFrame:
     names = [crossing.wall for crossing in crossings for _ in range(len(crossing.rows))]
     return (
         pl.DataFrame(_keys(recording, rows) | figures | {"wall": pl.Series(names, dtype=pl.String)})
-        .group_by("wall", "satellite", maintain_order=True)
+        .sort("wall", "satellite", "gps_time")
+        .with_columns(visit=(pl.col("gps_time").diff() != interval).fill_null(True).cum_sum())
+        .group_by("wall", "satellite", "visit", maintain_order=True)
         .agg(
             pl.col("gps_time").min().alias("start_time"),
             pl.col("gps_time").max().alias("end_time"),
             pl.col(list(figures)).get(pl.len() // 2),
         )
+        .drop("visit")
         .with_columns(depth_m=pl.col("slope_mm_km").abs() * pl.col("width_km") / 1000)
     )
 

@@ -7,13 +7,13 @@ import polars as pl
 
 from ..kernels.front_traces import Trace, trace_from
 from ..kernels.fronts import fit_front
-from .pair_day import COUNTED
+from .pair_day import LIKELY_WHOLE
 from .settings import Settings
 from .shapes import FRONTS
 
 FRONT_COLUMNS = (
     *("gps_time", "satellite", "ipp_latitude_deg", "ipp_longitude_deg", "slant_factor"),
-    *("stec_tecu", "verdict", "step_s", "start_stec_tecu", "start_slant_factor"),
+    *("stec_tecu", "verdict", "step_s", "start_stec_tecu", "start_slant_factor", "slip_log10_odds"),
 )
 
 
@@ -26,7 +26,7 @@ def _trace(rows: pl.DataFrame, satellite: str) -> Trace | None:
     columns = rows.filter(pl.col("satellite") == satellite).select(
         time_s=_seconds("gps_time"),
         step_s=pl.col("step_s").cast(pl.Float64),
-        change_tecu=pl.when(COUNTED).then(
+        change_tecu=pl.when(LIKELY_WHOLE).then(
             pl.col("stec_tecu") / pl.col("slant_factor") - start_tecu
         ),
         latitude_rad=pl.col("ipp_latitude_deg").radians(),

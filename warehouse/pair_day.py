@@ -13,10 +13,16 @@ from .shapes import PAIR_SAMPLES
 _GEOMETRY = ("elevation_deg", "ipp_latitude_deg", "ipp_longitude_deg", "slant_factor")
 PAIR_COLUMNS = (
     *("gps_time", "satellite", "arc", *_GEOMETRY),
-    *("stec_tecu", "level_sigma_tecu", "verdict", "step_s", "start_stec_tecu"),
+    *("stec_tecu", "level_sigma_tecu", "verdict", "step_s", "start_stec_tecu", "slip_log10_odds"),
 )
-COUNTED = pl.col("verdict").is_in(["clean", "repaired"])
+_DOUBTFUL = pl.col("verdict") == "doubtful"
+# Steps whose phase is more likely whole than not. Doubtful ones gather at the edges of walls.
+LIKELY_WHOLE = pl.col("verdict").is_in(["clean", "repaired"]) | (
+    _DOUBTFUL & (pl.col("slip_log10_odds") < 0)
+)
 _SATELLITE_SPACING_S = 10**10
+_CHANNEL_SIGMA_TECU = 15.0  # a GLONASS receiver has another bias on every channel
+_OTHER_SIGNAL_SIGMA_TECU = 3.5  # a satellite's own bias, such as P1-C1, cancels only on like codes
 _SOURCES = pl.Series([source.name.lower() for source in Source])
 
 
@@ -24,7 +30,8 @@ def _series(rows: pl.DataFrame) -> StationSeries:
     satellite = pl.col("satellite").to_physical().cast(pl.Int64)
     columns = rows.select(
         clock_s=satellite * _SATELLITE_SPACING_S + pl.col("gps_time").dt.epoch("s"),
-        change_tecu=pl.when(COUNTED).then(pl.col("stec_tecu") - pl.col("start_stec_tecu")),
+        change_tecu=pl.when(LIKELY_WHOLE).then(pl.col("stec_tecu") - pl.col("start_stec_tecu")),
+        doubtful=_DOUBTFUL.fill_null(False),
         step_s=pl.col("step_s").fill_null(0),
         slant_factor="slant_factor",
     )
@@ -37,14 +44,20 @@ def _code_series(a: pl.DataFrame, b: pl.DataFrame) -> CodeSeries:
     sigma_tecu = (a["level_sigma_tecu"] ** 2 + b["level_sigma_tecu"] ** 2).sqrt()
     keys = pl.DataFrame({"satellite": a["satellite"], "a": a["signals"], "b": b["signals"]})
     runs = keys.select(pl.struct(pl.all()).rle().alias("run")).unnest("run").unnest("value")
-    name = pl.col("satellite").cast(pl.String)
-    # A GLONASS receiver has another bias on every channel.
-    biased_alike = pl.when(name.str.starts_with("R")).then(name).otherwise(name.str.head(1))
-    groups = runs.select(pl.struct(biased_alike, "a", "b").rank("dense")).to_series()
+    system = pl.col("satellite").cast(pl.String).str.head(1)
+    labels = runs.select(
+        group=pl.struct(system, "a", "b").rank("dense").cast(pl.Int64) - 1,
+        satellite=pl.col("satellite").to_physical(),
+        satellite_sigma_tecu=pl.when(system == "R")
+        .then(_CHANNEL_SIGMA_TECU)
+        .when(pl.col("a") != pl.col("b"))
+        .then(_OTHER_SIGNAL_SIGMA_TECU)
+        .otherwise(0.0),
+    )
     return CodeSeries(
         (levelled_a - levelled_b).to_numpy(),
         sigma_tecu.to_numpy(),
-        groups.to_numpy().repeat(runs["len"].to_numpy()),
+        **{column.name: column.to_numpy().repeat(runs["len"].to_numpy()) for column in labels},
     )
 
 

@@ -13,7 +13,16 @@ MINUTES = np.arange(0, 240, 0.5)
 SATELLITES = 9
 
 
-def solve(wall_mm_km, *, breaks=(), common_tecu=0.0, baseline_km=2.0, code_sigma_tecu=0.7, seed=0):
+def solve(
+    wall_mm_km,
+    *,
+    breaks=(),
+    doubts=None,
+    common_tecu=0.0,
+    baseline_km=2.0,
+    code_sigma_tecu=0.7,
+    seed=0,
+):
     """The first satellite's gradient, source and suspicion. `common_tecu` is at both stations."""
     chance = np.random.default_rng(seed)
     shape = SATELLITES, len(MINUTES)
@@ -22,18 +31,24 @@ def solve(wall_mm_km, *, breaks=(), common_tecu=0.0, baseline_km=2.0, code_sigma
     true_a[0] += tecu_over(1, baseline_km) * wall_mm_km + common_tecu
     true_b[0] += common_tecu
 
-    def station(true_tecu, broken):
+    def station(true_tecu, broken=(), doubts=None):
         change_tecu = np.diff(true_tecu + chance.normal(0, 0.02, shape), prepend=np.nan)
         change_tecu[0, np.isin(MINUTES, broken)] = np.nan
-        steps = np.full(len(clock_s), 30)
-        return StationSeries(clock_s, change_tecu.ravel(), steps, np.full(len(clock_s), 1.2))
+        doubtful = np.zeros(shape, bool)
+        for minute, slip_tecu in (doubts or {}).items():
+            doubtful[0, minute == MINUTES] = True
+            change_tecu[0, minute == MINUTES] += slip_tecu
+        steps_s, slant = np.full(len(clock_s), 30), np.full(len(clock_s), 1.2)
+        return StationSeries(clock_s, change_tecu.ravel(), doubtful.ravel(), steps_s, slant)
 
-    pair = pair_series(station(true_a, breaks), station(true_b, ()), baseline_km)
+    pair = pair_series(station(true_a, breaks, doubts), station(true_b), baseline_km)
     level_error_tecu = chance.normal(0, code_sigma_tecu, pair.arc[-1] + 1)[pair.arc]
     code = CodeSeries(
         (true_a - true_b).ravel() + 17 + level_error_tecu,
         np.full(len(clock_s), code_sigma_tecu),
-        np.zeros(len(clock_s), int),
+        group=np.zeros(len(clock_s), int),
+        satellite=clock_s // 10**6,
+        satellite_sigma_tecu=np.zeros(len(clock_s)),
     )
     found = resolve_offsets(pair, code, baseline_km, 200)
     own = slice(len(MINUTES))
@@ -79,6 +94,15 @@ def test_a_wall_between_two_breaks_is_right_or_suspect_but_never_quiet(
     np.testing.assert_allclose(gradient[resolved], wall[resolved], atol=40)
     assert (resolved | suspect)[wall == height].all()
     assert resolved[MINUTES < 75].all()
+
+
+def test_doubtful_steps_are_crossed_only_when_the_quiet_parts_on_both_sides_agree():
+    wall = trapezoid(80, 2, 10)
+    np.testing.assert_allclose(solve(wall, doubts={83: 0, 91: 0})[0], wall, atol=10)
+    gradient, _, suspect = solve(wall, doubts={83: -0.51, 91: 0})
+    between = (MINUTES >= 83) & (MINUTES < 91)
+    assert np.array_equal(np.isnan(gradient), between)
+    assert np.array_equal(suspect, between)
 
 
 def test_a_wall_that_keeps_pace_with_the_pierce_point_for_a_whole_arc_is_suspect():

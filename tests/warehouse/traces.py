@@ -5,10 +5,13 @@ from datetime import timedelta
 import numpy as np
 import polars as pl
 
+from ionograd.ingest.records import SATELLITE
 from ionograd.kernels.baselines import baselines
+from ionograd.simulator.simulate import simulate
 from ionograd.warehouse.pair_day import solve_pair_day
 from ionograd.warehouse.settings import Settings
 from ionograd.warehouse.station_day import solve_station_day
+from tests.station_days import station_day_inputs
 
 
 def trace(*inputs):
@@ -47,3 +50,18 @@ def pair_events(gradients, threshold_mm_km=200):
             peak_mm_km=gradient.get(gradient.abs().arg_max()),
         )
     )
+
+
+def simulated_traces(folder, stations, days, **options):
+    """Each station's trace over these days. The simulation begins on the first."""
+    paths = simulate(folder, stations, days[:1] if "hours" in options else days, **options)
+
+    def inputs(code, day):
+        return station_day_inputs([p for p in paths if p.name[:4] in (code, "SIMN")], day)
+
+    return {one.code: trace(*(inputs(one.code, day) for day in days)) for one in stations}
+
+
+def truth(folder, table, station):
+    rows = pl.read_parquet(folder / "truth" / table).filter(station=station)
+    return rows.drop("station").cast({"satellite": SATELLITE})
