@@ -1,0 +1,80 @@
+"""A warehouse of ionospheric gradients for GBAS.
+
+`connect`, `load` and `read_observations` are the whole public interface. Every submodule is private.
+"""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import duckdb
+    import polars as pl
+
+__all__ = ["connect", "load", "read_observations"]
+
+# The imports are inside the functions because every worker and `ionograd --help` pass through here.
+
+
+def _folder(warehouse: str | os.PathLike[str] | None) -> Path:
+    return Path(warehouse or os.environ.get("IONOGRAD_WAREHOUSE") or "ionograd-warehouse")
+
+
+def connect(warehouse: str | os.PathLike[str] | None = None) -> "duckdb.DuckDBPyConnection":
+    """A read-only DuckDB connection to the warehouse as it is now."""
+    from ionograd.warehouse import catalog
+
+    return catalog.connect(_folder(warehouse))
+
+
+def load(
+    paths: str | os.PathLike[str] | Iterable[Any],
+    warehouse: str | os.PathLike[str] | None = None,
+    *,
+    profile: str | None = None,
+    systems: str | Iterable[str] | None = None,
+    mask_deg: float | None = None,
+    shell_height_km: float | None = None,
+    step_s: int | None = None,
+    pair_distance_km: float | None = None,
+    event_threshold_mm_km: float | None = None,
+    stations: str | os.PathLike[str] | None = None,
+    bounds: str | os.PathLike[str] | None = None,
+    reader: str = "native",
+    jobs: int | None = None,
+    scheduler: str | None = None,
+) -> Any:
+    """Take files, folders, archives or georinex datasets to finished statistics.
+
+    The result's `files` gives each input's `path`, `status` and `reason`: a refused file raises
+    nothing. Its `station_days` and `pair_days` count what was solved.
+    """
+    from ionograd.warehouse import commands, update
+
+    is_one = isinstance(paths, str | os.PathLike) or hasattr(paths, "data_vars")
+    wishes = {
+        "profile": profile,
+        "systems": systems,
+        "mask_deg": mask_deg,
+        "shell_height_km": shell_height_km,
+        "step_s": step_s,
+        "pair_distance_km": pair_distance_km,
+        "event_threshold_mm_km": event_threshold_mm_km,
+    }
+    return commands.load(
+        [paths] if is_one else paths,
+        _folder(warehouse),
+        wishes,
+        update.Means(jobs, scheduler),
+        reader=reader,
+        stations=None if stations is None else Path(stations),
+        bounds=None if bounds is None else Path(bounds),
+    )
+
+
+def read_observations(path: Any) -> "pl.DataFrame":
+    """An observation file or georinex dataset, with the columns of the `observations` table."""
+    from ionograd.ingest import observation_table
+
+    return observation_table.read_observations(path)

@@ -1,0 +1,98 @@
+"""`ionograd load`."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from . import options
+from .console import counted, say
+from .progress import showing_progress
+
+if TYPE_CHECKING:
+    from ..warehouse.outcomes import FileStatus
+
+STATUSES = ("loaded", "partial", "waiting", "duplicate", "refused")
+_MOST_LISTED = 20
+
+
+class Reader(StrEnum):
+    native = "native"
+    georinex = "georinex"
+
+
+def load(
+    paths: Annotated[list[Path], typer.Argument(help="Files, folders and archives.")],
+    warehouse: options.WarehouseOption = options.DEFAULT_WAREHOUSE,
+    profile: options.ProfileOption = None,
+    systems: options.SystemsOption = None,
+    mask_deg: options.MaskOption = None,
+    shell_height_km: options.ShellHeightOption = None,
+    step_s: options.StepOption = None,
+    pair_distance_km: options.PairDistanceOption = None,
+    event_threshold_mm_km: options.EventThresholdOption = None,
+    stations: options.StationsOption = None,
+    bounds: options.BoundsOption = None,
+    reader: Annotated[Reader, typer.Option(help="Who reads the observations.")] = Reader.native,
+    jobs: options.JobsOption = None,
+    scheduler: options.SchedulerOption = None,
+) -> None:
+    """Take observations, orbits, biases and indices to finished statistics."""
+    wishes = options.wishes_in(locals())
+    inputs = {"reader": reader.value, "stations": stations, "bounds": bounds}
+    raise typer.Exit(load_and_report(paths, warehouse, wishes, jobs, scheduler, **inputs))
+
+
+def load_and_report(
+    paths: list[Path],
+    warehouse: Path,
+    wishes: Mapping[str, Any] | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    **inputs: Any,
+) -> int:
+    """Load, account for every file, and give the exit status."""
+    from ..warehouse import commands
+    from ..warehouse.update import Means
+
+    with showing_progress() as on_progress:
+        means = Means(jobs, scheduler, on_progress)
+        result = commands.load(paths, warehouse, wishes or {}, means, **inputs)
+    for line in trouble_lines(result.files):
+        say(line)
+    noted = sum(file.status == "loaded" and file.reason is not None for file in result.files)
+    if noted:
+        say(f"There are notes on {counted(noted, 'loaded file')}: see `ionograd status`.")
+    passed_over = f" Passed over {counted(result.passed_over, 'other file')}, not GNSS data."
+    say(f"{tally(result.files)}{passed_over if result.passed_over else ''}")
+    say_solved(result.station_days, result.pair_days)
+    return int(not result.files or any(file.status == "refused" for file in result.files))
+
+
+def tally(files: Sequence["FileStatus"]) -> str:
+    counts = Counter(file.status for file in files)
+    parts = ", ".join(f"{counts[status]:,} {status}" for status in STATUSES if counts[status])
+    return f"{counted(len(files), 'file')}: {parts}." if files else "No GNSS files."
+
+
+def trouble_lines(files: Sequence["FileStatus"]) -> list[str]:
+    """Each file that needs attention, with the cause and the remedy."""
+    lines = []
+    for status in ("waiting", "partial", "refused"):
+        chosen = [file for file in files if file.status == status]
+        lines += [f"{file.path} is {status}: {file.reason}" for file in chosen[:_MOST_LISTED]]
+        if len(chosen) > _MOST_LISTED:
+            lines.append(
+                f"{len(chosen) - _MOST_LISTED:,} more are {status}. List them with: ionograd sql "
+                f"\"select path, reason from files where status = '{status}'\""
+            )
+    return lines
+
+
+def say_solved(station_days: int, pair_days: int) -> None:
+    pairs = f" and {counted(pair_days, 'pair-day')}" if pair_days else ""
+    solved = f"Solved {counted(station_days, 'station-day')}{pairs}."
+    say(solved if station_days or pair_days else "Nothing new to solve.")

@@ -1,0 +1,81 @@
+"""`ionograd rebuild`, `forget` and `compact`."""
+
+from datetime import timedelta
+from typing import Annotated
+
+import typer
+
+from . import options
+from .console import counted, say
+from .load import say_solved
+from .progress import showing_progress
+
+
+def rebuild(
+    warehouse: options.WarehouseOption = options.DEFAULT_WAREHOUSE,
+    profile: options.ProfileOption = None,
+    systems: options.SystemsOption = None,
+    mask_deg: options.MaskOption = None,
+    shell_height_km: options.ShellHeightOption = None,
+    step_s: options.StepOption = None,
+    pair_distance_km: options.PairDistanceOption = None,
+    event_threshold_mm_km: options.EventThresholdOption = None,
+    stations: options.StationsOption = None,
+    bounds: options.BoundsOption = None,
+    jobs: options.JobsOption = None,
+    scheduler: options.SchedulerOption = None,
+) -> None:
+    """Recompute from the stored observations, with new settings if any are given."""
+    wishes = options.wishes_in(locals())
+    from ..warehouse import commands
+    from ..warehouse.update import Means
+
+    with showing_progress() as on_progress:
+        means = Means(jobs, scheduler, on_progress)
+        *solved, unread = commands.rebuild(
+            warehouse, wishes, means, stations=stations, bounds=bounds
+        )
+    say_solved(*solved)
+    if unread:
+        say(
+            f"{counted(unread, 'file')} came in under other --systems or station codes. "
+            "Load them again for the new ones to apply to them."
+        )
+
+
+def forget(
+    names: Annotated[
+        list[str],
+        typer.Argument(metavar="PATH|STATION...", help="Files, folders or station codes."),
+    ],
+    warehouse: options.WarehouseOption = options.DEFAULT_WAREHOUSE,
+    jobs: options.JobsOption = None,
+) -> None:
+    """Remove what was loaded by mistake. Your own files and reviews are not touched."""
+    from ..warehouse import commands
+    from ..warehouse.update import Means
+
+    with showing_progress() as on_progress:
+        forgotten = commands.forget(warehouse, names, Means(jobs, None, on_progress))
+    for path in forgotten:
+        say(f"Forgot {path}")
+
+
+def compact(
+    warehouse: options.WarehouseOption = options.DEFAULT_WAREHOUSE,
+    delete_now: Annotated[
+        bool,
+        typer.Option("--delete-now", help="Free replaced files at once. Running queries may fail."),
+    ] = False,
+    jobs: options.JobsOption = None,
+    scheduler: options.SchedulerOption = None,
+) -> None:
+    """Merge each station-year into one file per table. Loads do most of this by themselves."""
+    from ..warehouse import commands
+    from ..warehouse.cleanup import GRACE
+    from ..warehouse.update import Means
+
+    with showing_progress() as on_progress:
+        grace = timedelta() if delete_now else GRACE
+        commands.compact(warehouse, Means(jobs, scheduler, on_progress), grace)
+    say("Compacted.")

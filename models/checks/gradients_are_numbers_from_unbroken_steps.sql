@@ -1,0 +1,9 @@
+select
+    station,
+    gps_time,
+    satellite
+from {{ ref('time_step_gradients') }}
+where
+    gradient_mm_km is null
+    or verdict not in ('clean', 'repaired')
+    or not local_time_h between 0 and 24

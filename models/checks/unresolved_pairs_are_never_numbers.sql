@@ -1,0 +1,6 @@
+select
+    station_a,
+    station_b,
+    gps_time
+from {{ ref('pair_gradients') }}
+where station_a >= station_b or (offset_source = 'unresolved') != (gradient_mm_km is null)

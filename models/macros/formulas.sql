@@ -1,0 +1,107 @@
+{# The angle at the Earth's centre between two places, by the haversine formula. #}
+{% macro central_angle_rad(latitude_1, longitude_1, latitude_2, longitude_2) -%}
+    2 * asin(least(1, sqrt(
+        sin(radians({{ latitude_2 }} - {{ latitude_1 }}) / 2) ** 2
+        + cos(radians({{ latitude_1 }})) * cos(radians({{ latitude_2 }}))
+        * sin(radians({{ longitude_2 }} - {{ longitude_1 }}) / 2) ** 2
+    )))
+{%- endmacro %}
+
+
+{% macro mm_km(tecu, distance_km) -%}
+    ({{ tecu }}) * 1000 * store.delay_m_per_tecu() / nullif({{ distance_km }}, 0)
+{%- endmacro %}
+
+
+{# Mean solar time, in whole seconds from 1970. #}
+{% macro solar_s(gps_time, longitude_deg) -%}
+    floor(epoch(store.utc_time({{ gps_time }})) + 240 * ({{ longitude_deg }}))::bigint
+{%- endmacro %}
+
+
+{% macro local_time_h(solar_s) -%}
+    {{ solar_s }} % 86400 / 3600
+{%- endmacro %}
+
+
+{# A night runs from noon to noon and has the date of its evening. #}
+{% macro night(solar_s) -%}
+    date '1970-01-01' + (({{ solar_s }} - 43200) // 86400)::integer
+{%- endmacro %}
+
+
+{# A pierce point across the date line keeps its station's date. #}
+{% macro unwrapped_deg(longitude_deg, near_deg) -%}
+    {{ longitude_deg }} - 360 * round(({{ longitude_deg }} - {{ near_deg }}) / 360)
+{%- endmacro %}
+
+
+{# Bin n holds gradients over 10(n - 1) and up to 10n, so counts above a multiple of 10 are exact. #}
+{% macro gradient_bin(gradient_mm_km) -%}
+    ceil({{ gradient_mm_km }} / 10)::integer
+{%- endmacro %}
+
+
+{% macro exact_threshold(mm_km) -%}
+    if(
+        {{ mm_km }} % 10 = 0,
+        {{ mm_km }},
+        error('Counts are exact at multiples of 10 mm/km. Use one as the threshold.')
+    )
+{%- endmacro %}
+
+
+{# The x that a standard Gaussian exceeds with probability p < 0.5, to 4.5e-4 (Hastings). #}
+{% macro gaussian_quantile(p) -%}
+    {%- set t = "sqrt(-2 * ln(" ~ p ~ "))" -%}
+    ({{ t }} - (2.515517 + {{ t }} * (0.802853 + {{ t }} * 0.010328))
+    / (1 + {{ t }} * (1.432788 + {{ t }} * (0.189269 + {{ t }} * 0.001308))))
+{%- endmacro %}
+
+
+{# The start of the span of so many seconds that holds a time. #}
+{% macro bucket(gps_time, seconds) -%}
+    make_timestamp(epoch_us({{ gps_time }}) // ({{ seconds }} * 1000000::bigint) * {{ seconds }} * 1000000)
+{%- endmacro %}
+
+
+{# A table macro's list parameter: NULL takes everything. #}
+{% macro among(parameter, value) -%}
+    ({{ parameter }} is null or list_contains({{ parameter }}, {{ value }}))
+{%- endmacro %}
+
+
+{% macro within_days(day) -%}
+    (first_day is null or {{ day }} >= first_day::date)
+    and (last_day is null or {{ day }} <= last_day::date)
+{%- endmacro %}
+
+
+{# The lower edge of the band that holds a value. Edges ascend, and the last closes the top band. #}
+{% macro band(value, edges) -%}
+    case
+        {% for edge in edges[1:-1] -%}
+            when {{ value }} < {{ edge }} then {{ edges[loop.index0] }}
+        {% endfor -%}
+        else {{ edges[-2] }}
+    end
+{%- endmacro %}
+
+
+{% macro band_top(low, edges) -%}
+    list_extract({{ edges }}, list_position({{ edges }}, {{ low }}) + 1)
+{%- endmacro %}
+
+
+{% macro elevation_edges_deg() %}{{ return([5, 15, 25, 35, 45, 55, 65, 90]) }}{% endmacro %}
+
+
+{% macro hour_edges() %}{{ return([0, 3, 6, 18, 21, 24]) }}{% endmacro %}
+
+
+{# A segment of `threat_bounds`, at an elevation inside it. #}
+{% macro bound_at(segment, elevation_deg) -%}
+    {{ segment }}.low_mm_km + ({{ segment }}.high_mm_km - {{ segment }}.low_mm_km)
+    * ({{ elevation_deg }} - {{ segment }}.low_elevation_deg)
+    / ({{ segment }}.high_elevation_deg - {{ segment }}.low_elevation_deg)
+{%- endmacro %}

@@ -1,0 +1,13 @@
+version: 2
+
+seeds:
+  - name: seasons
+    description: The season of each month, named so that it holds in both hemispheres.
+  - name: published_bounds
+    description: Published bounds and record values, as straight segments over elevation.
+    config:
+      column_types:
+        low_elevation_deg: double
+        high_elevation_deg: double
+        low_mm_km: double
+        high_mm_km: double

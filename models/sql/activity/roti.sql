@@ -1,0 +1,13 @@
+select
+    station,
+    day,
+    window_time as gps_time,
+    satellite,
+    elevation_deg,
+    local_time_h,
+    night,
+    rate_step_s,
+    samples,
+    roti_tecu_min
+from {{ ref('rate_windows') }}
+where samples >= greatest(3, 150 / rate_step_s)

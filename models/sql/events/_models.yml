@@ -1,0 +1,138 @@
+version: 2
+
+models:
+  - name: steep_steps
+    description: Counted steps over the event threshold, with their evidence.
+    config:
+      schema: store
+      materialized: stored
+      meta:
+        layer: station_models
+
+  - name: steep_pair_samples
+    description: Pair samples over the event threshold, or unresolved and suspect.
+    config:
+      schema: store
+      materialized: stored
+      meta:
+        layer: pair_models
+
+  - name: event_samples
+    description: The steep samples of both methods, each with its event.
+    config:
+      schema: store
+
+  - name: event_spans
+    description: One row per event, with the checks that its own samples answer.
+    config:
+      schema: store
+
+  - name: review_files
+    description: The files in user/reviews.
+    config:
+      schema: store
+
+  - name: review_links
+    description: Each review with the events that it overlaps now.
+    config:
+      schema: store
+
+  - name: reviewed_events
+    description: Events with the verdict that stands.
+    config:
+      schema: store
+
+  - name: reviews
+    description: Every review ever made, with the event that it belongs to now.
+    columns:
+      - name: review_id
+        description: Name of the review's file in user/reviews.
+      - name: event_id
+        description: The event that the review overlaps now; NULL if none.
+      - name: verdict
+        description: accepted or rejected.
+      - name: note
+        description: The reviewer's words.
+      - name: reviewer
+        description: Who reviewed.
+      - name: reviewed_at
+        description: When, in UTC.
+      - name: state
+        description: current, superseded, conflicting, orphaned or unreadable.
+      - name: reviewed_event_id
+        description: The event's id at the time of the review.
+      - name: start_time
+        description: Start of the reviewed interval, in GPS time.
+      - name: end_time
+        description: End of the reviewed interval, in GPS time.
+
+  - name: events
+    description: >-
+      One row per run of one sign over the event threshold on one line of sight, from 5 degrees up.
+      Place and time are those of the peak. A check is NULL where it cannot tell.
+    columns:
+      - name: episode_id
+        description: Shared by a cluster's events until half an hour passes without one.
+      - name: start_time
+        description: GPS time of the first sample.
+      - name: end_time
+        description: GPS time of the last sample.
+      - name: peak_slant_mm_km
+        description: The steepest slant gradient, signed; NULL where unresolved.
+      - name: peak_vertical_mm_km
+        description: The vertical gradient of that sample, signed.
+      - name: delay_m
+        description: >-
+          Slant L1 delay gained over a time-step event, or a pair event's mean difference.
+      - name: baseline_km
+        description: Ground distance between the stations of a pair event.
+      - name: step_s
+        description: Length of a time-step event's steps.
+      - name: unresolved
+        description: True where a pair's offset is unknown and there are signs of a wall.
+      - name: repaired_steps
+        description: Check. Samples from which a slip was taken out.
+      - name: rejected_steps_nearby
+        description: Check. Doubtful steps and slips on its lines of sight within two minutes.
+      - name: third_frequency_agrees
+        description: Check. A third frequency shows the same steps, within 30% of the peak.
+      - name: code_carrier_agrees
+        description: Check. Code minus carrier shows the same delay, within 50%.
+      - name: constant_offset
+        description: >-
+          Check. True if a pair event is flat and reaches its arc's edge, as an offset would.
+      - name: other_satellites
+        description: Check. Other satellites with an event at this station within 30 minutes.
+      - name: other_stations
+        description: >-
+          Check. Other stations of the cluster with an event on this satellite within 30 minutes.
+      - name: review
+        description: unreviewed, accepted, rejected or conflicting.
+
+  - name: fronts
+    description: >-
+      The wall behind each resolved pair event. Values are NULL, with a reason, where the stations
+      can't tell.
+    columns:
+      - name: other_station
+        description: The pair's second station.
+      - name: stations
+        description: The stations whose traces gave the fit.
+      - name: speed_m_s
+        description: Speed of the wall along its normal, on the shell.
+      - name: speed_sigma_m_s
+        description: Standard error of the speed.
+      - name: direction_deg
+        description: Where the wall moves to, clockwise from north.
+      - name: direction_sigma_deg
+        description: Standard error of the direction.
+      - name: width_km
+        description: Width of the wall.
+      - name: width_sigma_km
+        description: Standard error of the width.
+      - name: depth_m
+        description: Slant L1 delay across the wall.
+      - name: depth_sigma_m
+        description: Standard error of the depth.
+      - name: reason
+        description: Why values are NULL.

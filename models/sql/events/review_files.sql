@@ -1,0 +1,24 @@
+-- Read at query time, so a review shows at once and no load can lose one.
+with texts as (
+    select
+        parse_filename(filename, true) as review_id,
+        try_cast(try(decode(content)) as json) as fields
+    from read_blob(store.root() || '/user/reviews/*.json')
+)
+
+select
+    review_id,
+    fields ->> 'event_id' as reviewed_event_id,
+    fields ->> 'method' as method,
+    fields ->> 'station' as station,
+    fields ->> 'other_station' as other_station,
+    fields ->> 'satellite' as satellite,
+    try_cast(fields ->> 'sign' as integer) as sign,
+    try_cast(fields ->> 'start_time' as timestamp) as start_time,
+    try_cast(fields ->> 'end_time' as timestamp) as end_time,
+    fields ->> 'verdict' as verdict,
+    fields ->> 'note' as note,
+    fields ->> 'reviewer' as reviewer,
+    try_cast(fields ->> 'reviewed_at' as timestamp) as reviewed_at,
+    json_extract_string(fields, '$.replaces[*]') as replaces
+from texts

@@ -1,0 +1,48 @@
+with bins as (
+    select
+        station,
+        day,
+        night,
+        season,
+        system,
+        step_s,
+        local_hour,
+        bin,
+        steps
+    from {{ ref('gradient_histogram') }}
+    union all
+    select
+        samples.station,
+        samples.day,
+        samples.night,
+        samples.season,
+        left(samples.satellite, 1) as system,
+        samples.step_s,
+        floor(samples.local_time_h)::integer as local_hour,
+        {{ gradient_bin('abs(samples.vertical_mm_km)') }} as bin,
+        -1 as steps
+    from {{ ref('event_samples') }} as samples
+    inner join {{ ref('reviewed_events') }} as events on samples.event_id = events.event_id
+    where
+        not include_rejected
+        and events.review = 'rejected'
+        and samples.method = 'time_step'
+        and samples.elevation_deg >= store.mask_deg()
+)
+
+select
+    if(list_contains(pool, 'station'), 'all', station) as station,
+    if(list_contains(pool, 'system'), 'all', system) as system,
+    step_s,
+    night,
+    season,
+    local_hour,
+    bin,
+    steps
+from bins
+where
+    {{ among('stations', 'bins.station') }}
+    and {{ among('systems', 'bins.system') }}
+    and {{ among('seasons', 'bins.season') }}
+    and {{ among('hours', 'bins.local_hour') }}
+    and {{ within_days('bins.day') }}

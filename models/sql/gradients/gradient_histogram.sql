@@ -1,0 +1,13 @@
+select
+    station,
+    day,
+    night,
+    season,
+    system,
+    step_s,
+    floor(local_time_h)::integer as local_hour,
+    {{ gradient_bin('gradient_mm_km') }} as bin,
+    count(*) as steps,
+    max(gradient_mm_km)::decimal(18, 2) as max_gradient_mm_km
+from {{ ref('time_step_gradients') }}
+group by station, day, night, season, system, step_s, local_hour, bin

@@ -1,0 +1,20 @@
+with measured as (
+    select
+        *,
+        verdict in ('clean', 'repaired') as unbroken,
+        stec_tecu - start_stec_tecu as slant_change_tecu,
+        vtec_tecu - start_stec_tecu / start_slant_factor as vertical_change_tecu,
+        (store.earth_radius_km() + store.shell_height_km())
+        * {{ central_angle_rad('start_ipp_latitude_deg', 'start_ipp_longitude_deg', 'ipp_latitude_deg', 'ipp_longitude_deg') }} as distance_km
+    from {{ ref('timed_stec') }}
+    where verdict is not null
+)
+
+select
+    *,
+    -- Under 35 m/s on a 400 km shell, slower than any medium-orbit satellite's pierce point,
+    -- a step would show the passing of time and not a gradient.
+    unbroken and 1000 * distance_km / step_s >= 35 * store.shell_height_km() / 400 as counted,
+    {{ mm_km('vertical_change_tecu', 'distance_km') }} as vertical_mm_km,
+    {{ mm_km('slant_change_tecu', 'distance_km') }} as slant_mm_km
+from measured

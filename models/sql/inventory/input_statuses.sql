@@ -1,0 +1,96 @@
+with inputs as (
+    select
+        *,
+        if(member = '', path, path || '!' || member) as full_path,
+        pieces || products as contents
+    from {{ source('store', 'inputs') }}
+),
+
+parts as (
+    select
+        serial,
+        len(pieces) as siblings,
+        unnest(pieces) as piece
+    from inputs
+),
+
+fates as (
+    select
+        parts.serial,
+        bool_or(fate.held) as held,
+        not bool_or(fate.counts or fate.held) as covered,
+        bool_and(fate.lacks_signals) and bool_or(fate.counts) as lacks_signals,
+        string_agg(distinct fate.day::varchar, ', ' order by fate.day::varchar)
+        filter (where fate.waits) as waiting_days,
+        array_to_string(
+            list_sort(list_distinct(flatten(list(fate.systems_without_orbit)))), ', '
+        ) as systems_without_orbit,
+        min(fate.failure) as failure,
+        min(fate.note) as note
+    from parts
+    inner join {{ ref('piece_statuses') }} as fate on parts.piece = fate.piece
+    -- Many daily files end with the next day's first epoch, which is not worth a warning.
+    where fate.epochs > 1 or parts.siblings = 1 or fate.held
+    group by parts.serial
+),
+
+judged as (
+    select
+        inputs.*,
+        fates.* exclude (serial),
+        if(
+            len(inputs.contents) > 0 and row_number() over same_content > 1,
+            first_value(inputs.full_path) over same_content,
+            null
+        ) as original,
+        last_value(inputs.sha256) over same_path is not distinct from inputs.sha256 as is_latest
+    from inputs
+    left join fates on inputs.serial = fates.serial
+    window
+        same_content as (partition by inputs.contents order by inputs.serial),
+        same_path as (
+            partition by inputs.path order by inputs.serial
+            rows between unbounded preceding and unbounded following
+        )
+)
+
+select
+    serial,
+    path as file,
+    full_path as path,
+    sha256,
+    kind,
+    station,
+    loaded_at,
+    is_latest,
+    case
+        when outcome in ('refused', 'foreign') then outcome
+        when outcome = 'read' and (original is not null or covered) then 'duplicate'
+        when held or waiting_days is not null then 'waiting'
+        when outcome = 'partial' or failure is not null then 'partial'
+        else 'loaded'
+    end as status,
+    nullif(concat_ws(
+        ' ',
+        case
+            when original is not null then 'It holds the same data as ' || original || '.'
+            when covered then 'Other files cover all its times, at least as finely.'
+            when held
+                then
+                    'Its header puts ' || station || ' at another site than the station''s other '
+                    || 'files do. Load it again with --stations, giving it a code or a position.'
+            when failure is not null
+                then 'A day of it could not be solved (' || failure || '). Please report this.'
+            when waiting_days is not null
+                then
+                    'No orbit covers ' || waiting_days
+                    || '. Load a navigation or SP3 file for that day.'
+            when lacks_signals
+                then 'It gives no TEC: no system in use has code and phase on two frequencies.'
+            when systems_without_orbit != ''
+                then 'No orbit yet for system ' || systems_without_orbit || '.'
+        end,
+        reason,
+        if(original is null and not covered and waiting_days is null, note, null)
+    ), '') as reason
+from judged

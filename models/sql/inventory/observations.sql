@@ -1,0 +1,16 @@
+select
+    stored.station,
+    stored.gps_time,
+    stored.satellite,
+    stored.signal,
+    stored.code_m,
+    stored.phase_cycles,
+    stored.strength_dbhz,
+    stored.lost_lock
+from store.read_observations() as stored
+inner join {{ source('store', 'winners') }} as winners
+    on
+        stored.piece = winners.piece
+        and left(stored.satellite, 1) = winners.system
+        and epoch_ns(stored.gps_time) >= winners.start_ns
+        and epoch_ns(stored.gps_time) < winners.end_ns

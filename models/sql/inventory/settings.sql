@@ -1,0 +1,12 @@
+select
+    format.format_version,
+    setup.ionograd_version,
+    setup.profile,
+    setup.systems,
+    setup.mask_deg,
+    setup.shell_height_km,
+    setup.step_s,
+    setup.pair_distance_km,
+    setup.event_threshold_mm_km
+from {{ source('store', 'setup') }} as setup
+cross join {{ source('store', 'format') }} as format

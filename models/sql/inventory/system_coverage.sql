@@ -1,0 +1,11 @@
+select
+    station,
+    day,
+    system,
+    observed,
+    without_signals,
+    without_orbit,
+    too_low,
+    between_steps,
+    solved
+from store.read_system_days()

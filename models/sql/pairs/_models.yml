@@ -1,0 +1,55 @@
+version: 2
+
+models:
+  - name: pair_samples
+    description: Every common sample of a pair, with its gradient and local time.
+    config:
+      schema: store
+
+  - name: pair_gradients
+    description: >-
+      One row per pair of stations, epoch and satellite, from 5 degrees up. Angles and pierce points
+      are those of station_a.
+    columns:
+      - name: delay_difference_m
+        description: Slant L1 delay at station_a less that at station_b; NULL where unresolved.
+      - name: gradient_mm_km
+        description: That difference over the baseline, signed; NULL where unresolved.
+      - name: offset_source
+        description: Where the arc's offset came from (quiet or code), or unresolved.
+      - name: offset_sigma_mm_km
+        description: Standard error of the offset, as a gradient.
+
+  - name: pair_histogram
+    description: Pair samples outside events, in bins of 10 mm/km. A NULL bin is unresolved.
+    config:
+      schema: store
+      materialized: stored
+      meta:
+        layer: pair_models
+
+  - name: pair_bins
+    description: The pair histogram, and each event's samples with its review.
+    config:
+      schema: store
+
+  - name: station_pairs
+    description: One row per two stations within the pair distance.
+    columns:
+      - name: days
+        description: Days with common samples.
+      - name: noise_floor_mm_km
+        description: RMS gradient of the quiet samples above the mask.
+      - name: reason
+        description: Why the pair has no gradients; NULL when it has.
+
+  - name: pair_statistics
+    description: >-
+      Pair gradients by baseline length, elevation, season and local hour: how many, the largest,
+      and how often over over_mm_km.
+    config:
+      materialized: table_macro
+      meta:
+        parameters: >-
+          over_mm_km := 200, stations := NULL, first_day := NULL, last_day := NULL, include_rejected
+          := true

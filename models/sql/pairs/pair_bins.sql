@@ -1,0 +1,35 @@
+select
+    station,
+    other_station,
+    day,
+    night,
+    season,
+    baseline_km,
+    local_hour,
+    low_elevation_deg,
+    bin,
+    samples,
+    max_gradient_mm_km,
+    null::double as elevation_deg,
+    null::varchar as event_id,
+    null::varchar as review
+from {{ ref('pair_histogram') }}
+union all
+select
+    samples.station,
+    samples.other_station,
+    samples.day,
+    samples.night,
+    samples.season,
+    samples.baseline_km,
+    floor(samples.local_time_h)::integer as local_hour,
+    {{ band('samples.elevation_deg', elevation_edges_deg()) }} as low_elevation_deg,
+    {{ gradient_bin('abs(samples.slant_mm_km)') }} as bin,
+    1 as samples,
+    abs(samples.slant_mm_km) as max_gradient_mm_km,
+    samples.elevation_deg,
+    samples.event_id,
+    events.review
+from {{ ref('event_samples') }} as samples
+inner join {{ ref('reviewed_events') }} as events on samples.event_id = events.event_id
+where samples.method = 'pair'

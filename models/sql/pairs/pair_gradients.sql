@@ -1,0 +1,20 @@
+select
+    station as station_a,
+    other_station as station_b,
+    gps_time,
+    day,
+    satellite,
+    left(satellite, 1) as system,
+    baseline_km,
+    baseline_azimuth_deg,
+    elevation_deg,
+    ipp_latitude_deg,
+    ipp_longitude_deg,
+    difference_tecu * store.delay_m_per_tecu() as delay_difference_m,
+    slant_mm_km as gradient_mm_km,
+    offset_source,
+    {{ mm_km('offset_sigma_tecu', 'baseline_km') }} as offset_sigma_mm_km,
+    local_time_h,
+    season,
+    night
+from {{ ref('pair_samples') }}

@@ -1,0 +1,23 @@
+with observed as (
+    select
+        station,
+        other_station,
+        count(distinct day) as days,
+        sqrt(sum(quiet_squares::decimal(18, 2)) / nullif(sum(quiet_samples), 0)) as noise_floor_mm_km
+    from {{ ref('pair_histogram') }}
+    group by station, other_station
+)
+
+select
+    pairs.station_a,
+    pairs.station_b,
+    pairs.baseline_km,
+    pairs.baseline_azimuth_deg,
+    coalesce(observed.days, 0) as days,
+    observed.noise_floor_mm_km,
+    coalesce(
+        pairs.reason, if(observed.days is null, 'no satellite seen by both at once', null)
+    ) as reason
+from {{ source('store', 'pairs') }} as pairs
+left join observed
+    on pairs.station_a = observed.station and pairs.station_b = observed.other_station

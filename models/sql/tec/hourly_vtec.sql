@@ -1,0 +1,19 @@
+with samples as (
+    select
+        *,
+        -- A short arc's level can be off by more than the day's range, and would set its maximum.
+        level_sigma_tecu <= 3 as well_levelled
+    from {{ ref('vtec') }}
+    where elevation_deg >= store.mask_deg()
+)
+
+select
+    station,
+    day,
+    floor(local_time_h)::integer as local_hour,
+    count(*) as samples,
+    count(*) filter (where well_levelled) as levelled_samples,
+    (avg(vtec_tecu::decimal(18, 4)) filter (where well_levelled))::decimal(18, 3) as mean_vtec_tecu,
+    (max(vtec_tecu) filter (where well_levelled))::decimal(18, 3) as max_vtec_tecu
+from samples
+group by station, day, local_hour

@@ -1,0 +1,73 @@
+"""Running the dbt models on the pending units, and entering the files that they write."""
+
+import uuid
+from collections import Counter
+from collections.abc import Collection, Mapping
+from datetime import date
+
+from .dbt_client import Dbt
+from .draft import Draft
+from .layers import MODELS_VERSION, PAIR, PAIR_MODELS, STATION, STATION_MODELS, Layer, Unit, digest
+from .parts import (
+    Stored,
+    add_part_files,
+    drop_units,
+    list_batch,
+    part_file,
+    point_units,
+    relations_of,
+    stored_units,
+)
+from .run import Run
+
+# A larger load goes through dbt in several batches, which bounds what DuckDB spills to disk.
+BATCH_UNITS = 2000
+
+_MODELS_OF = {STATION: STATION_MODELS, PAIR: PAIR_MODELS}
+
+
+def build_models(run: Run, days: Collection[date], dbt: Dbt, *, always: bool) -> None:
+    """`always` runs dbt even on an empty batch, to create or renew the views."""
+    draft = run.draft
+    pending = {source: _pending(run, source, days) for source in _MODELS_OF}
+    queue = sorted((unit.day, unit, source.name) for source in pending for unit in pending[source])
+    batches = [queue[n : n + BATCH_UNITS] for n in range(0, len(queue) or always, BATCH_UNITS)]
+    for done, chosen in enumerate(batches):
+        run.on_progress("Building statistics", done, len(batches))
+        batch = {
+            source: {unit: pending[source][unit] for _, unit, name in chosen if name == source.name}
+            for source in pending
+        }
+        part = uuid.uuid4().hex[:20]
+        list_batch(draft, batch)
+        draft.release()
+        dbt.build(part)
+        for source, hashes in batch.items():
+            _enter_batch(draft, _MODELS_OF[source], hashes, part)
+        run.on_progress("Building statistics", done + 1, len(batches))
+
+
+def _pending(run: Run, source: Layer, days: Collection[date]) -> dict[Unit, str]:
+    threshold_mm_km = run.settings.event_threshold_mm_km
+    wanted = {
+        unit: digest(MODELS_VERSION, stored.hash, threshold_mm_km)
+        for unit, stored in stored_units(run.draft, source, days).items()
+    }
+    built = {
+        u: stored.hash for u, stored in stored_units(run.draft, _MODELS_OF[source], days).items()
+    }
+    drop_units(run.draft, _MODELS_OF[source], built.keys() - wanted.keys())
+    return {unit: name for unit, name in wanted.items() if built.get(unit) != name}
+
+
+def _enter_batch(draft: Draft, layer: Layer, hashes: Mapping[Unit, str], part: str) -> None:
+    point_units(draft, layer, {unit: Stored(name, part) for unit, name in hashes.items()})
+    written = Counter((unit.station, unit.day.year) for unit in hashes)
+    files = []
+    for relation in relations_of(draft, layer):
+        for (station, year), units in written.items():
+            file = part_file(relation, station, year, part, units)
+            folder = (draft.root / file["path"]).parent
+            paths = (path.relative_to(draft.root) for path in folder.glob(f"{part}_*.parquet"))
+            files += [file | {"path": path.as_posix()} for path in paths]
+    add_part_files(draft, layer, files)

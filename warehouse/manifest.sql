@@ -1,0 +1,143 @@
+-- The private tables of a new catalog. Changing one means a new format version and a migration.
+create schema store;
+
+-- The warehouse's folder, with glob characters made harmless. DuckDB keeps its temporary
+-- directory beside the catalog, so the folder is found from any directory and after a move.
+create macro store.root() as regexp_replace(
+    coalesce(
+        getvariable('root'), nullif(parse_dirpath(current_setting('temp_directory')), ''), '.'
+    ),
+    '([\[*?])', '[\1]', 'g'
+);
+
+create table store.format (format_version integer);
+
+create table store.setup (
+    profile varchar,
+    systems varchar,
+    mask_deg double,
+    shell_height_km double,
+    step_s integer,
+    pair_distance_km double,
+    event_threshold_mm_km double,
+    ionograd_version varchar,
+    fingerprint varchar
+);
+
+-- A file, or a member of an archive. `serial` is the order of arrival.
+create table store.inputs (
+    serial bigint,
+    path varchar,
+    member varchar,
+    sha256 varchar,
+    size_bytes bigint,
+    modified_ns bigint,
+    recipe varchar,
+    kind varchar,
+    station varchar,
+    outcome varchar,
+    reason varchar,
+    pieces varchar[],
+    products varchar[],
+    loaded_at timestamp
+);
+
+-- One day of one site's observations, named by its content. `held` marks a second site.
+create table store.pieces (
+    piece varchar,
+    station varchar,
+    day date,
+    marker varchar,
+    receiver varchar,
+    position_m double[],
+    rinex_version double,
+    glonass_channels varchar,
+    half_cycle_bands varchar,
+    simulated boolean,
+    interval_s double,
+    epochs integer,
+    spans struct(system varchar, start_ns bigint, end_ns bigint, dual boolean)[],
+    held boolean
+);
+
+-- Where files overlap, the piece that counts for each system and span.
+create table store.winners (
+    station varchar, day date, piece varchar, system varchar, start_ns bigint, end_ns bigint
+);
+
+create table store.products (
+    product varchar, contents varchar, first_time timestamp, last_time timestamp, simulated boolean
+);
+
+create table store.units (
+    layer varchar, station varchar, day date, tag varchar, hash varchar, part varchar
+);
+
+-- A part holds dead rows when fewer units point to it than were written.
+create table store.part_files (
+    layer varchar,
+    relation varchar,
+    station varchar,
+    year integer,
+    part varchar,
+    units_written integer,
+    path varchar
+);
+
+create table store.stored_models (relation varchar, layer varchar);
+
+create table store.retired (path varchar, retired_at timestamp);
+
+create table store.solved (
+    station varchar,
+    day date,
+    simulated boolean,
+    latitude_deg double,
+    longitude_deg double,
+    height_m double,
+    samples bigint,
+    note varchar,
+    failure varchar
+);
+
+create table store.sites (
+    station varchar,
+    latitude_deg double,
+    longitude_deg double,
+    height_m double,
+    dip_latitude_deg double,
+    simulated boolean,
+    marker varchar,
+    receivers varchar[],
+    first_day date,
+    last_day date,
+    cluster varchar
+);
+
+create table store.pairs (
+    station_a varchar,
+    station_b varchar,
+    baseline_km double,
+    baseline_azimuth_deg double,
+    reason varchar
+);
+
+create table store.indices (
+    day date,
+    kp_max double,
+    kp_mean double,
+    ap double,
+    f107_sfu double,
+    f107_adjusted_sfu double,
+    f107_81_day_sfu double
+);
+
+create table store.user_bounds (
+    bound varchar,
+    quantity varchar,
+    low_elevation_deg double,
+    high_elevation_deg double,
+    low_mm_km double,
+    high_mm_km double,
+    source varchar
+);

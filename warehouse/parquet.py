@@ -1,0 +1,121 @@
+"""Frames to Parquet and back. Reals are stored as scaled integers, which pack far better."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import polars as pl
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from .disk import replacing
+from .layers import Layer, Unit, part_path
+
+ROW_GROUP_ROWS = 245_760
+
+# By the end of a column's name. The rest keep RINEX's own 0.001.
+_DECIMALS = {
+    "latitude_deg": 6,
+    "longitude_deg": 6,
+    "slant_factor": 6,
+    "stec_tecu": 4,
+    "difference_tecu": 4,
+    "baseline_km": 4,
+    "iono_free_noise_m": 4,
+    "code_carrier_tecu": 1,
+    "azimuth_deg": 2,
+    "wide_lane_jump_cycles": 2,
+    "wide_lane_sigma_cycles": 2,
+}
+_SQL_TYPES = {
+    pl.Boolean: "boolean",
+    pl.Int32: "integer",
+    pl.Float64: "double",
+    pl.String: "varchar",
+    pl.Enum: "varchar",
+}
+
+
+def _scaled(column: str) -> tuple[str, int]:
+    """The stored name of a real column, and its scale."""
+    decimals = next((n for ending, n in _DECIMALS.items() if column.endswith(ending)), 3)
+    return f"{column}_e{decimals}", 10**decimals
+
+
+def _sql_type(dtype: pl.DataType) -> str:
+    if isinstance(dtype, pl.Datetime):
+        return "timestamp_ns" if dtype.time_unit == "ns" else "timestamp"
+    return _SQL_TYPES[type(dtype)]
+
+
+def sql_columns(schema: pl.Schema) -> dict[str, tuple[str, str]]:
+    """For each column, the SQL that reads it from a stored file, and its SQL type."""
+    return {
+        name: ("{} / {}".format(*_scaled(name)) if dtype == pl.Float64 else name, _sql_type(dtype))
+        for name, dtype in schema.items()
+    }
+
+
+def encode(frame: pl.DataFrame, schema: pl.Schema) -> pl.DataFrame:
+    def stored(column: str) -> pl.Expr:
+        if schema[column] != pl.Float64:
+            return pl.col(column).cast(schema[column])
+        name, scale = _scaled(column)
+        return (
+            (pl.col(column).cast(pl.Float64) * scale)
+            .round()
+            .cast(pl.Int64, strict=False)
+            .alias(name)
+        )
+
+    return frame.select(map(stored, schema))
+
+
+def write_unit(
+    root: Path, layer: Layer, relation: str, unit: Unit, part: str, encoded: pl.DataFrame
+) -> None:
+    keys = [pl.lit(unit.day).alias("day")]
+    if layer.tag:
+        keys.append(pl.lit(unit.tag, pl.Enum([unit.tag])).alias(layer.tag))
+    table = encoded.with_columns(keys).head(encoded.height).to_arrow()
+    counted = [f.name for f in table.schema if pa.types.is_int64(f.type) or _is_time(f.type)]
+    path = root / part_path(relation, unit.station, unit.day.year, part)
+    with replacing(path) as scratch, scratch.open("wb") as file:
+        pq.write_table(
+            table,
+            file,
+            row_group_size=ROW_GROUP_ROWS,
+            compression="zstd",
+            use_dictionary=[name for name in table.column_names if name not in counted],  # pyright: ignore[reportArgumentType]
+            column_encoding=dict.fromkeys(counted, "DELTA_BINARY_PACKED"),
+            write_statistics=[n for n in ("day", "gps_time", layer.tag) if n in table.column_names],  # pyright: ignore[reportArgumentType]
+            store_schema=False,
+        )
+
+
+def _is_time(dtype: pa.DataType) -> bool:
+    return pa.types.is_timestamp(dtype)
+
+
+def scan_unit(
+    root: Path,
+    layer: Layer,
+    relation: str,
+    unit: Unit,
+    part: str,
+    columns: Iterable[str] | None = None,
+) -> pl.LazyFrame:
+    """One unit's rows, from its own file or from a compacted one."""
+    schema = layer.relations[relation]
+
+    def read(column: str) -> pl.Expr:
+        if schema[column] != pl.Float64:
+            return pl.col(column).cast(schema[column])
+        name, scale = _scaled(column)
+        return (pl.col(name) / scale).alias(column)
+
+    path = root / part_path(relation, unit.station, unit.day.year, part)
+    rows = pl.scan_parquet(path, glob=False, hive_partitioning=False)
+    rows = rows.filter(pl.col("day") == unit.day)
+    if layer.tag:
+        rows = rows.filter(pl.col(layer.tag) == unit.tag)
+    return rows.select(map(read, schema if columns is None else columns))
