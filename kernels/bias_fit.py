@@ -159,11 +159,13 @@ def _solve(sights: Sights, priors: BiasPriors, latitude_rad: float) -> tuple[Flo
             squares = vector @ block.normal @ vector
             squares += _TYPICAL_VARIANCE_TECU2 * _TYPICAL_VARIANCE_FREEDOM
             variances[index] = squares / (block.freedom + _TYPICAL_VARIANCE_FREEDOM)
-    return bias_tecu, np.linalg.inv(precision)
+    return np.asarray(bias_tecu, float), np.asarray(np.linalg.inv(precision), float)
 
 
 def _never_negative(sights: Sights, bias_tecu: Floats, covariance: Floats) -> Floats:
-    """Lowers the biases, along their covariance, until no arc's TEC is clearly below zero."""
+    """Lowers the biases, along their covariance, until no lasting arc's TEC is below zero."""
+    length = np.bincount(sights.arc)
+    sights = sights.take(length[sights.arc] >= min(3, length.max()))
     ceiling_tecu = np.full(len(bias_tecu), np.inf)
     np.minimum.at(ceiling_tecu, sights.line, sights.levelled_tecu + 1.5 * sights.level_sigma_tecu)
     softness_tecu2 = 0.25

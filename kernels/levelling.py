@@ -9,6 +9,9 @@ _ENOUGH_ABOVE_MASK_S = 600
 _MULTIPATH_BLOCK_S = 600
 _LEVEL_FLOOR_TECU = 0.5  # code biases wander, and multipath has a mean
 _TYPICAL_ZENITH_NOISE_TECU = 3.0
+_POOR_LEVEL_TECU = 2.0
+_NEIGHBOURS_HEARD = 8
+_TINY_ARC_SAMPLES = 3
 
 
 def level_arcs(
@@ -61,5 +64,40 @@ def _level_sigma_tecu(
     own_tecu2 = filled(group_means(residual_tecu**2 * weight, weight > 0, arc, arcs), 0)
     total = np.maximum(np.bincount(arc, weight, arcs), 1e-9)
     white = np.maximum(own_tecu2, noise_tecu**2) / total
+    # An arc of a sample or two comes from a receiver that is struggling for lock.
+    white *= 1 + 8 / np.maximum(np.bincount(block_arc, count, arcs), 1) ** 2
     slow = multipath_tecu**2 * np.bincount(block_arc, count**2 * block_weight, arcs) / total**2
     return np.sqrt(white + slow + _LEVEL_FLOOR_TECU**2)
+
+
+def lean_on_neighbours(
+    level_tecu: Floats, sigma_tecu: Floats, samples: Ints, gap_tecu: Floats, gap_sigma_tecu: Floats
+) -> tuple[Floats, Floats]:
+    """Improves the poor levels of short arcs from the arcs that they touch.
+
+    Each arc's level exceeds that of the arc before by `gap_tecu`, which is NaN where they don't
+    touch. The levels are passed along the chain in both directions, as in a Kalman smoother.
+    """
+    own_weight = ~np.isnan(level_tecu) / sigma_tecu**2
+    own_sum = own_weight * filled(level_tecu, 0)
+    weight = total = np.zeros(len(own_sum))
+    tiny = (samples <= _TINY_ARC_SAMPLES) & (own_weight > 0)
+    backward = (-np.roll(gap_tecu, -1), np.roll(gap_sigma_tecu, -1))
+    for shift, (rise_tecu, rise_sigma_tecu) in ((1, (gap_tecu, gap_sigma_tecu)), (-1, backward)):
+        heard_weight = heard_sum = np.zeros(len(weight))
+        for _ in range(_NEIGHBOURS_HEARD):
+            their_weight = np.maximum(np.roll(own_weight + heard_weight, shift), 1e-12)
+            told_tecu = np.roll(own_sum + heard_sum, shift) / their_weight + rise_tecu
+            variance = 1 / their_weight + rise_sigma_tecu**2
+            credible = (told_tecu - level_tecu) ** 2 < 16 * (variance + sigma_tecu**2)
+            credible |= tiny & ~np.isnan(told_tecu)
+            heard_weight = np.where(credible, 1 / variance, 0)
+            heard_sum = heard_weight * filled(told_tecu, 0)
+        weight, total = weight + heard_weight, total + heard_sum
+    # One or two wild codes must not outvote the neighbours.
+    weight = np.maximum(weight, 1e-12)
+    wild = tiny & ((total / weight - level_tecu) ** 2 > 9 * (1 / weight + sigma_tecu**2))
+    wild &= weight > own_weight / 2
+    weight, total = weight + own_weight * ~wild, total + own_sum * ~wild
+    poor = (sigma_tecu > _POOR_LEVEL_TECU) & (own_weight > 0)
+    return np.where(poor, total / weight, level_tecu), np.where(poor, weight**-0.5, sigma_tecu)

@@ -192,7 +192,8 @@ def orbit_pieces(
 ) -> tuple[Pieces, Ints]:
     """The pieces for samples sorted by satellite and time, and each sample's piece."""
     starts = changes(satellite, second // PIECE_S)
-    owner, centre_s = satellite[starts], (second[starts] // PIECE_S + 0.5) * PIECE_S
+    owner = satellite[starts]
+    centre_s = ((second[starts] // PIECE_S + 0.5) * PIECE_S).astype(float)
     pieces = Pieces(centre_s, broadcast_nodes_m(system, broadcast, owner, centre_s))
     lacking = ~pieces.known
     pieces.states_m[lacking] = precise_nodes_m(precise, owner[lacking], centre_s[lacking])

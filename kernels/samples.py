@@ -106,7 +106,7 @@ def gather_samples(
     np.maximum.at(setup, epoch, readings.setup)
 
     signals, column = numbered(readings.signal)
-    names = [signal_names[signal] for signal in signals]
+    names = [signal_names[int(signal)] for signal in signals]
     cell = column * size + row
 
     def by_signal(values: NDArray, missing: float) -> dict[str, NDArray]:

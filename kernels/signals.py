@@ -46,7 +46,7 @@ _BANDS = {
 _MODES = "WPYCIQLXSDBAZEMN"
 _UPPER_PHASE_MODES = "C" + _MODES.replace("C", "")
 _ENOUGH_PHASE, _ENOUGH_CODE = 0.6, 0.9  # of what the most complete rival has
-_SECOND_CHOICE_AFTER_S = 1800
+_SECOND_CHOICE_AFTER_S = 3500  # an hourly file counts
 _MOST_CHOICES = 4
 
 _Key = TypeVar("_Key")
@@ -115,7 +115,7 @@ def _choose(
     bands = lower.replace(phases[1][0], "") + phases[1][0]
     others = [b + mode for b in bands for mode in _MODES if b + mode in has_phase.keys() - phases]
     counts = {other: int(np.count_nonzero(has_phase[other] & covered)) for other in others}
-    return Choice(*chosen, _first_with_enough(counts, _ENOUGH_PHASE)), covered
+    return Choice(phases, chosen[1], _first_with_enough(counts, _ENOUGH_PHASE)), covered
 
 
 def choose_signals(
@@ -126,8 +126,10 @@ def choose_signals(
     Another choice steps in only where the first is absent for long, as after a change of receiver.
     """
     wanted = np.ones(len(second), dtype=bool)
-    for _ in range(_MOST_CHOICES):
+    for attempt in range(_MOST_CHOICES):
         if not wanted.any() or not (found := _choose(system, has_phase, has_code, wanted)):
+            return
+        if attempt and found[1].sum() * np.diff(second).min() < _SECOND_CHOICE_AFTER_S:
             return
         yield found
         wanted = wanted & ~found[1]

@@ -81,7 +81,7 @@ def _candidates(
     a11, a12, a22 = dot(first, first) + 1e-3, dot(first, second), dot(second, second) + 1e-3
     b1, b2 = dot(first, jump), dot(second, jump)
     n1 = np.rint((a22 * b1 - a12 * b2) / (a11 * a22 - a12**2)) + _FIRST_OFFSETS[:, None]
-    return n1, np.floor((b2 - a12 * n1) / a22) + _SECOND_OFFSETS[:, None]
+    return n1.astype(float), np.floor((b2 - a12 * n1) / a22) + _SECOND_OFFSETS[:, None]
 
 
 def _third_density(error: Floats, sigma: Floats, cycle_tecu: Floats, slipped: float) -> Floats:
@@ -131,9 +131,9 @@ def _weigh(
         [REPAIRED, SLIP, DOUBTFUL],
         CLEAN,
     )
-    pair = (np.where(verdict == CLEAN, np.nan, n[best, step] + 0.0) for n in (n1, n2))
-    cycles = [n * unit for n, unit in zip(pair, units, strict=True)]
-    return Verdicts(verdict, *cycles, np.log10(np.maximum(any_slip, 1e-30)))  # type: ignore
+    first_cycles = np.where(verdict == CLEAN, np.nan, n1[best, step] * units[0])
+    second_cycles = np.where(verdict == CLEAN, np.nan, n2[best, step] * units[1])
+    return Verdicts(verdict, first_cycles, second_cycles, np.log10(np.maximum(any_slip, 1e-30)))
 
 
 def _priors(samples: Samples, links: Links, iono_free: Witness, tec: Witness) -> Floats:

@@ -5,15 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from .constants import DELAY_M_HZ2_PER_TECU, LIGHT_SPEED_M_S, Bools, Floats, Ints
-from .levelling import level_arcs
+from .levelling import lean_on_neighbours, level_arcs
 from .samples import Samples
-from .series import Columns, changes, filled, group_means, run_bounds
+from .series import Columns, changes, filled, group_means, run_bounds, stepped
 from .signals import tecu_per_m
 from .slips import DOUBTFUL, REPAIRED, Verdicts, judge_links
 from .witnesses import (
     ClockSteps,
     Links,
     WideLane,
+    Witness,
     code_jumps_m,
     iono_free_witness,
     link_samples,
@@ -22,6 +23,8 @@ from .witnesses import (
     third_witness,
     wide_lane_cycles,
 )
+
+_STEEPEST_STEP_TECU = 20.0
 
 
 @dataclass(frozen=True)
@@ -59,6 +62,7 @@ class Judged:
     links: Links
     verdicts: Verdicts
     evidence: Evidence
+    tec: Witness
     code_jump_m: Floats
     clock: ClockSteps
 
@@ -85,12 +89,31 @@ def judge_samples(
         verdicts.second_cycles,
         verdicts.log10_odds,
     )
-    return Judged(links, verdicts, evidence, code_jump_m, clock)
+    return Judged(links, verdicts, evidence, tec, code_jump_m, clock)
 
 
 def _repairs_m(cycles: Floats, carrier_hz: Floats, verdict: Ints, arc_first: Ints) -> Floats:
     total = np.cumsum(np.where(verdict == REPAIRED, cycles, 0))
     return (total - total[arc_first]) * LIGHT_SPEED_M_S / carrier_hz
+
+
+def _level_gaps(
+    judged: Judged, starts: Bools, second: Ints, raw_tecu: Floats, repaired_tecu: Floats
+) -> tuple[Floats, Floats]:
+    """By how much each arc's level should exceed the one before, and the sigma of that.
+
+    Either the phase ran on over a rejected step, give or take its jump, or TEC stayed where it
+    was, give or take its roughness and its trend.
+    """
+    tec, step_tecu = judged.tec.take(starts), stepped(raw_tecu)[starts]
+    trend_tecu = np.minimum(np.abs(filled(step_tecu - tec.jump, 0)), _STEEPEST_STEP_TECU)
+    stayed_sigma = np.hypot(1 + trend_tecu, 3 * tec.sigma)
+    stayed_sigma *= np.maximum(stepped(second)[starts] / 30, 1)
+    ran_on_sigma = np.hypot(0.7, tec.jump)
+    ran_on = (ran_on_sigma < stayed_sigma) & (np.abs(step_tecu) < _STEEPEST_STEP_TECU)
+    gap_tecu = ran_on * step_tecu - stepped(repaired_tecu)[starts]
+    gap_tecu[judged.links.new_pass[starts]] = np.nan
+    return gap_tecu, np.where(ran_on, ran_on_sigma, stayed_sigma)
 
 
 def _grid(samples: Samples, links: Links, step_s: int, day_start_s: int) -> tuple[Ints, Ints]:
@@ -144,6 +167,8 @@ def level_tracks(
         samples.second,
         samples.interval_s,
     )
+    gaps = _level_gaps(judged, starts, samples.second, raw_tecu, repaired_tecu)
+    level_tecu, sigma_tecu = lean_on_neighbours(level_tecu, sigma_tecu, np.bincount(arc), *gaps)
     levelled_tecu = repaired_tecu + level_tecu[arc]
 
     divergence_m = samples.first_code_m - judged.code_jump_m - samples.first_phase_m + first_m

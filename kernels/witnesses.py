@@ -172,7 +172,7 @@ def iono_free_witness(
     lent_m, lent_weight = _lent_clock(lent, keys)
 
     def total(values: Floats | Bools) -> Floats:
-        return np.bincount(epoch, values, epochs)
+        return np.bincount(epoch, values, epochs).astype(float)
 
     # Where most satellites jump together, their median is no longer the clock.
     jumped = (tec.score > 8) & (np.abs(tec.jump) > 0.3)

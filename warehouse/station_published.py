@@ -193,7 +193,8 @@ class Published:
 
     def _broadcast(self, satellite: str, codes: Codes) -> tuple[float, float] | None:
         for known, bias_ns in self._group_delays_ns.get(satellite, {}).items():
-            if _bands(known) == _bands(codes):
+            # B2b shares its band with B2I, but not its delay.
+            if _bands(known) == _bands(codes) and codes[1] not in ("7D", "7P", "7Z"):
                 # Only GPS has codes on one band that differ by more than a group delay's error.
                 moved = self._moved(satellite, known, (bias_ns, _BROADCAST_SIGMA_NS), codes)
                 return moved if satellite[0] == "G" else (bias_ns, _BROADCAST_SIGMA_NS)
