@@ -21,7 +21,7 @@ class Trace:
 
     time_s: Floats
     vtec_tecu: Floats
-    seen_s: Floats  # the running total of counted steps
+    seen_s: Floats  # the running total of steps that were not bridged
     latitude_rad: Floats  # of the pierce point
     longitude_rad: Floats  # unwrapped
     slant_factor: Floats
@@ -43,9 +43,11 @@ class Trace:
 class Passage:
     """A wall's passing of one line of sight, as the ramp that has the same middle three fifths."""
 
-    middle_s: float
+    edges_s: Floats  # where the rate has fallen off, before and after
+    middle_s: float  # half way up
     duration_s: float
     change_tecu: float  # vertical, signed
+    blur: float  # the rate just outside the wall, over that inside
     unseen_s: float  # how much of it was bridged
 
 
@@ -96,11 +98,14 @@ def find_passage(trace: Trace, start_s: float, end_s: float) -> Passage | None:
         return None
     time_s = time_s[before[-1] : after[0] + 1]
     risen_tecu = trace.at(trace.vtec_tecu, time_s) - trace.at(trace.vtec_tecu, first_s)
-    early_s, late_s = np.interp([0.2, 0.8], risen_tecu / risen_tecu[-1], time_s)
+    early_s, middle_s, late_s = np.interp([0.2, 0.5, 0.8], risen_tecu / risen_tecu[-1], time_s)
     unseen_s = last_s - first_s - np.diff(trace.at(trace.seen_s, edges_s))[0]
     if unseen_s > (last_s - first_s) / 2:
         return None
-    return Passage((early_s + late_s) / 2, (late_s - early_s) / 0.6, risen_tecu[-1], unseen_s)
+    duration_s = (late_s - early_s) / 0.6
+    outside_tecu_s = trace.rate_tecu_s(edges_s + np.array([-1.5, 1.5]) * step_s, 2 * step_s)
+    blur = np.abs(outside_tecu_s).mean() * duration_s / abs(risen_tecu[-1])
+    return Passage(edges_s, middle_s, duration_s, risen_tecu[-1], blur, unseen_s)
 
 
 def _centred(rates: Floats) -> Floats:

@@ -15,9 +15,10 @@ _LEAST_SPREAD = 0.1  # of the pierce points across their line, over that along i
 _LAG_SHARE_SIGMA = 0.02  # no wall is quite straight or steady
 _SHELL_SIGMA_M = 50e3  # the pierce point's own speed grows with the height taken for it
 _LARGEST_SIGMA = 0.35  # as a share of the relative speed, or in radians of direction
-_LEAST_EDGE_SPEED = 0.5  # as a share of the relative speed in the middle
+_SLOWING_SHARE = 0.25  # of the relative speed, between a wall's middle and its edge
+_BLURRED = 0.2
 _LARGEST_MISFIT_SIGMAS = 3.0
-_TREND_SHARE_SIGMA = 0.03  # the background's own trend
+_SHAPE_SHARE_SIGMA = 0.03  # the feet of a wall are cut off
 _KEEPS_PACE = "the wall moves with the pierce point"
 
 
@@ -68,6 +69,13 @@ class _Frame:
         return self.radius_m * np.array([east_rad * np.cos(self.latitude_rad), north_rad])
 
 
+def _stretched(one: Passage, other: Passage, step_s: float) -> bool:
+    """Whether one wall was passed at two speeds, so that only the middles of the traces match."""
+    longer_s = abs(other.duration_s - one.duration_s)
+    alike = abs(other.change_tecu / one.change_tecu - 1) < 0.1
+    return alike and longer_s > max(step_s, 0.05 * one.duration_s)
+
+
 def _match(
     station: str, other: Trace, reference: Trace, passage: Passage, frame: _Frame
 ) -> _Match | None:
@@ -76,9 +84,11 @@ def _match(
     if not (found := find_lag(reference, passage, other, longest_s)):
         return None
     lag_s, sigma_s = found
-    separation_m = frame.place_m(other, lag_s) - frame.velocity_m_s * lag_s
     middle_s, reach_s = passage.middle_s + lag_s, 0.3 * passage.duration_s
     own = find_passage(other, middle_s - reach_s, middle_s + reach_s)
+    if own and _stretched(passage, own, max(reference.step_s, other.step_s)):
+        lag_s = own.middle_s - passage.middle_s
+    separation_m = frame.place_m(other, lag_s) - frame.velocity_m_s * lag_s
     return _Match(station, lag_s, np.hypot(sigma_s, _LAG_SHARE_SIGMA * lag_s), separation_m, own)
 
 
@@ -114,8 +124,10 @@ def _agreeing(matches: list[_Match]) -> list[_Match]:
 
 def _with_depth(front: Front, passages: list[Passage], slant_factor: float) -> Front:
     depths_m = L1_DELAY_M_PER_TECU * slant_factor * np.abs([one.change_tecu for one in passages])
+    blur = np.mean([one.blur for one in passages])
     bridged = np.mean([one.unseen_s / one.duration_s for one in passages]) / 2
-    sigma_m = np.hypot(depths_m.std(), np.hypot(_TREND_SHARE_SIGMA, bridged) * depths_m.mean())
+    share = np.sqrt(_SHAPE_SHARE_SIGMA**2 + bridged**2 + blur**2)
+    sigma_m = np.hypot(depths_m.std(), share * depths_m.mean())
     return replace(front, depth_m=float(np.median(depths_m)), depth_sigma_m=float(sigma_m))
 
 
@@ -168,18 +180,25 @@ def _velocity(motion: _Motion, frame: _Frame) -> dict[str, Any]:
     }
 
 
+def _turns_back(motion: _Motion, passage: Passage, reference: Trace, frame: _Frame) -> bool:
+    """Whether the trace levels off because the pierce point falls in with the wall, inside it."""
+    edges_m_s = [
+        frame.velocity_at_m_s(reference, edge_s - frame.time_s, reference.step_s)
+        for edge_s in passage.edges_s
+    ]
+    slowing_m_s = max(motion.normal @ (edge_m_s - frame.velocity_m_s) for edge_m_s in edges_m_s)
+    return passage.blur > _BLURRED and slowing_m_s > _SLOWING_SHARE * motion.speed_m_s
+
+
 def _size(motion: _Motion, passage: Passage, reference: Trace, frame: _Frame) -> dict[str, Any]:
-    for side in (-1, 1):
-        # A pierce point that turns back inside the wall has seen only a part of it.
-        own_m_s = frame.velocity_at_m_s(reference, side * passage.duration_s / 2, reference.step_s)
-        at_edge_m_s = motion.speed_m_s + motion.normal @ (frame.velocity_m_s - own_m_s)
-        if at_edge_m_s < _LEAST_EDGE_SPEED * motion.speed_m_s:
-            return {"depth_m": None, "depth_sigma_m": None, "reason": _KEEPS_PACE}
+    if _turns_back(motion, passage, reference, frame):
+        return {"depth_m": None, "depth_sigma_m": None, "reason": _KEEPS_PACE}
     if passage.duration_s < 2 * reference.step_s:
         return {"reason": "the wall passes in under two steps"}
     width_km = motion.speed_m_s * passage.duration_s / 1000
+    by_shape = np.hypot(_SHAPE_SHARE_SIGMA, passage.blur)
     by_duration = np.hypot(reference.step_s / 3, passage.unseen_s / 2) / passage.duration_s
-    share = np.sqrt(motion.sigma(motion.normal) ** 2 + by_duration**2 + _TREND_SHARE_SIGMA**2)
+    share = np.sqrt(motion.sigma(motion.normal) ** 2 + by_duration**2 + by_shape**2)
     return {"width_km": width_km, "width_sigma_km": width_km * share}
 
 
