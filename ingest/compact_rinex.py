@@ -34,7 +34,7 @@ def expand(stream: Stream, systems: str) -> Chunks:
     """Plain RINEX, without the other systems. Like its source, it may end without a newline."""
     text = Stream(whole_lines(stream))
     epochs = CompactEpochs(text, systems)
-    faults: list[InputError] = []
+    faults: list[Exception] = []
     last = b""
     with tempfile.TemporaryFile() as messages:
         with _start(messages) as process:
@@ -93,11 +93,13 @@ def _widen(pipe: IO[bytes]) -> bool:
     return False
 
 
-def _feed(epochs: Iterable[bytes], pipe: IO[bytes], faults: list[InputError]) -> None:
-    with suppress(OSError), pipe:  # crx2rnx closes the pipe when it meets damage
+def _feed(epochs: Iterable[bytes], pipe: IO[bytes], faults: list[Exception]) -> None:
+    with suppress(OSError), pipe:
         try:
             pipe.writelines(epochs)
-        except InputError as fault:
+        except OSError:
+            pass  # crx2rnx closes the pipe when it meets damage, and its status says so
+        except Exception as fault:  # lost in this thread, it would pass for the end of the file
             faults.append(fault)
 
 

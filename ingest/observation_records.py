@@ -7,6 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from . import limits
+from .limits import LimitError
 from .observation_epochs import POWER_FAILURE, Epochs
 from .observation_fields import (
     BLANK,
@@ -43,6 +45,8 @@ class Layout:
     """The shape of the records under one header."""
 
     def __init__(self, header: Header, systems: str) -> None:
+        if any(len(types) > limits.TYPES for types in header.types.values()):
+            raise LimitError(f"Its header lists more than {limits.TYPES} observation types")
         self.header = header
         self.is_rinex2 = header.version < 3
         self.first_column = 0 if self.is_rinex2 else 3
@@ -94,6 +98,12 @@ class Layout:
         self, lines: Lines, epochs: Epochs, located: Located
     ) -> Iterator[tuple[str, Ints, Records, Bools]]:
         """For each wanted system: its places in `located`, its records, and the unreadable."""
+        records_of = np.bincount(located.system, minlength=256)
+        if (
+            sum(records_of[ord(s)] * len(own) for s, own in self.slots.items())
+            > limits.VALUES_AT_ONCE
+        ):
+            raise LimitError("Its header lists far more types than its records fill")
         for system, own_slots in self.slots.items():
             own = np.flatnonzero((located.system == ord(system)) & located.named)
             if not len(own):

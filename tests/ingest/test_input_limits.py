@@ -13,6 +13,7 @@ import pytest
 
 from ionograd.ingest import limits
 from tests.ingest.observation_text import (
+    epoch_line,
     epochs,
     event,
     gzipped,
@@ -57,6 +58,8 @@ def bomb(opening, filling, compress=gzip.compress):
 def test_bombs_are_refused_in_bounded_memory_and_good_files_load(tmp_path):
     navigation = labelled("     2.11           N: GPS NAV DATA", "RINEX VERSION / TYPE").encode()
     compact = hatanaka.rnx2crx(SMALL)
+    many_types = header(3.04, ["L1C"] * 999).encode()
+    empty_records = (epoch_line(3.04, 0, 0, 999) + "\nG01" * 999 + "\n").encode()
     cases = {
         "zeros": (bomb(b"", b"\0"), "zero bytes"),
         "bzip2 zeros": (bomb(SMALL, b"\0", bz2.compress), "a line of more"),
@@ -66,6 +69,7 @@ def test_bombs_are_refused_in_bounded_memory_and_good_files_load(tmp_path):
         "records": (bomb(SMALL, SMALL.splitlines(True)[-1]), "without an epoch"),
         "epochs": (bomb(SMALL, epochs(3.04, [0]).encode()), "no whole, new epoch"),
         "header": (bomb(SMALL[:81], labelled("", "COMMENT").encode()), "header has more"),
+        "empty records": (bomb(many_types, empty_records), "far more types"),
         "navigation": (bomb(navigation, b" " * 79 + b"\n"), "128 MiB"),
         "compact blank lines": (bomb(compact, b"\n"), "are blank"),
         "compact endless line": (bomb(compact, b"1"), "a line of more"),
@@ -107,6 +111,7 @@ def test_a_tar_member_that_claims_too_much_is_not_unpacked():
     ("limit", "value", "cause"),
     [
         ("FILE_BYTES", 1000, "unpacks to more"),
+        ("TYPES", 5, "observation types"),
         ("EPOCHS", 3, "epochs"),
         ("HEADER_CHANGES", 2, "header changes"),
         ("COMPRESSED_PARTS", 1, "gzip parts"),
