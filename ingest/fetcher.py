@@ -7,7 +7,7 @@ import threading
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, Self
@@ -67,7 +67,11 @@ class Fetcher:
         self._client.close()
 
     def meet(self, needs: Sequence[Need]) -> Iterator[Outcome]:
-        return self._pool.map(self._meet, needs)
+        for future in [self._pool.submit(self._meet, need) for need in needs]:
+            # Once polars is imported, Ctrl-C no longer ends a wait that has no timeout.
+            while not wait([future], timeout=0.2).done:
+                pass
+            yield future.result()
 
     def _meet(self, need: Need) -> Outcome:
         if present := on_disk(need):

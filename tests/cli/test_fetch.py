@@ -3,6 +3,9 @@
 import gzip
 import io
 import os
+import signal
+import subprocess
+import sys
 import threading
 import zipfile
 from datetime import UTC, datetime, timedelta
@@ -13,6 +16,7 @@ import pytest
 import typer
 from typer.testing import CliRunner
 
+import ionograd
 from ionograd.cli.fetch import fetch
 from ionograd.ingest import polite_http
 from ionograd.ingest.fetch_plan import read_templates
@@ -281,6 +285,26 @@ def test_an_oversized_body_is_abandoned(run, archive, folder, monkeypatch):
     assert saved(folder) == set()
 
 
+def test_ctrl_c_ends_a_wait_and_leaves_nothing_behind(archive, tmp_path, folder):
+    archive.serve(FIRST, Reply(status=429, headers={"Retry-After": "250"}), OBSERVATIONS)
+    templates = tmp_path / "templates.toml"
+    templates.write_text(TEMPLATES.replace("URL", archive.url))
+    script = (
+        "import signal, typer; signal.signal(signal.SIGINT, signal.default_int_handler);"
+        "from ionograd.cli.fetch import fetch; typer.run(fetch)"
+    )
+    command = [sys.executable, "-c", script, "cors", "abcd", "--templates", templates, "-o", folder]
+    command += ["--from", "2024-01-10", "--to", "2024-01-10"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE) as process:
+        try:
+            assert b"Waiting 250 s" in process.stderr.readline()
+            process.send_signal(signal.SIGINT)
+            assert process.wait(timeout=100) == 130
+        finally:
+            process.kill()
+    assert (archive.requests, saved(folder)) == ([FIRST], set())
+
+
 def test_what_a_killed_run_left_is_cleared(run, archive, folder):
     folder.mkdir()
     (folder / f".123.part.{SAVED.replace('/', '.')}").write_bytes(OBSERVATIONS[:50])
@@ -311,6 +335,19 @@ def test_a_long_name_works_where_the_listing_cannot_decide(run, archive, listing
     archive.serve("/igs/010/ABCD01BRA_R_2024010.crx.gz", OBSERVATIONS)
     assert advice in run(source="igs").stderr
     assert "ABCD01BRA: 1 fetched" in run(source="igs", station="abcd01bra").stderr
+
+
+def test_what_was_fetched_can_be_loaded_at_once(run, archive, tmp_path):
+    data = outside("data/netherlands-2021")
+    archive.serve("/obs/delf0010.21o.gz", gzip.compress((data / "delf0010.21o").read_bytes()))
+    archive.serve("/nav/2021001.gz", (data / "cbw10010.21n.gz").read_bytes())
+    warehouse = tmp_path / "warehouse"
+    result = run(
+        "--load", "-w", str(warehouse), station="DELF", first="2021-01-01", last="2021-01-01"
+    )
+    assert result.exit_code == 0, result.stderr
+    with ionograd.connect(warehouse) as connection:
+        assert connection.sql("select distinct station from observations").fetchall() == [("DELF",)]
 
 
 def test_real_files_pass_the_check(run, archive, folder):

@@ -4,6 +4,7 @@ import gzip
 import io
 import re
 import warnings
+from collections import Counter
 from datetime import date
 
 import georinex
@@ -97,6 +98,12 @@ def test_rinex_2_record_counts_match_the_notes_on_the_files():
     for name, count in counts:
         tables, _ = read(unpacked(outside(f"formats/{name}")))
         assert sum(rows.height for rows in tables.values()) == int(count), name
+
+
+def test_rinex_4_record_counts_match_the_notes_on_the_file():
+    tables, _ = read(unpacked(outside("formats/nav/KMS300DNK_R_20221591000_01H_MN.rnx.gz")))
+    satellites = pl.concat(rows["satellite"] for rows in tables.values())
+    assert Counter(satellites.str.head(1)) == {"C": 36, "E": 108, "G": 30, "J": 1, "R": 24}
 
 
 def georinex_records(relative, system, names):
