@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .constants import LIGHT_SPEED_M_S, Floats, Ints
+from .constants import LIGHT_SPEED_M_S, Bools, Floats, Ints
 from .samples import Samples
 from .series import Columns, filled, run_bounds
 from .signals import iono_free_m, tecu_per_m
@@ -12,9 +12,10 @@ from .witnesses import Links, WideLane, Witness
 
 CLEAN, REPAIRED, DOUBTFUL, SLIP = range(4)
 
-_DOUBTFUL_ODDS, _SLIP_ODDS, _REPAIR_ODDS = 0.001, 100.0, 1000.0
+_DOUBTFUL_ODDS, _SLIP_ODDS, _REPAIR_ODDS = 1 / 300, 100.0, 1000.0
 _QUIET_PRIOR, _ROUGH_PRIOR = 1e-3, 1e-2  # of a slip in one step
 _ROUGH_TECU = 0.3
+_NEAR_SAMPLES = 30
 _NOT_WHOLE_SHARE = 0.1  # of slips: half cycles, and phase that drifts through a fade
 _FIRST_OFFSETS = np.repeat(np.arange(-6, 7), 2)
 _SECOND_OFFSETS = np.tile([0, 1], 13)
@@ -136,10 +137,17 @@ def _weigh(
     return Verdicts(verdict, first_cycles, second_cycles, np.log10(np.maximum(any_slip, 1e-30)))
 
 
-def _priors(samples: Samples, links: Links, iono_free: Witness, tec: Witness) -> Floats:
-    """Prior odds of a slip: higher in a rough ionosphere, after a gap and under the flag."""
+def _priors(
+    samples: Samples, links: Links, iono_free: Witness, tec: Witness, plain: Bools
+) -> Floats:
+    """Prior odds of a slip: higher where TEC is rough, near `plain` slips, and under the flag."""
     roughness = np.minimum(tec.sigma / _ROUGH_TECU, 1)
-    prior = _QUIET_PRIOR + _ROUGH_PRIOR * roughness
+    prior = (_QUIET_PRIOR + _ROUGH_PRIOR * roughness) * np.minimum(samples.interval_s / 15, 1)
+    first, end = run_bounds(links.new_pass)
+    troubles = np.append(0, np.cumsum(plain | (~links.linked & ~links.new_pass)))
+    index = np.arange(len(plain))
+    left, right = np.maximum(index - _NEAR_SAMPLES, first), np.minimum(index + _NEAR_SAMPLES, end)
+    prior += roughness * (troubles[right] - troubles[left]) / (2 * _NEAR_SAMPLES)
     prior[links.span_s > samples.interval_s] = 0.1
     # The flag counts for as much as it is rare on steps that are plainly smooth.
     smooth = (np.abs(tec.jump) < 0.1) & (iono_free.score < 3)
@@ -175,7 +183,8 @@ def judge_links(
     """
     size = len(samples.second)
     verdicts = Verdicts(np.full(size, CLEAN), *np.full((3, size), np.nan))
-    prior = _priors(samples, links, iono_free, tec)
+    breaks = (iono_free.score > 8) & (np.abs(iono_free.jump) > 0.2)
+    prior = _priors(samples, links, iono_free, tec, breaks)
     # Only large pairs like (4, 3) and (9, 7) leave TEC smooth, so there a small wobble in
     # another witness is noise.
     unsettled = (np.abs(tec.jump) > 0.12 * min(units)) | (tec.sigma > 0.08 * min(units))
@@ -186,7 +195,6 @@ def judge_links(
 
     # A slip shows in the wide lane of every step near it. So the windows first end at the
     # plainest slips, and then at the strongest of each cluster of accused steps, round by round.
-    breaks = (iono_free.score > 8) & (np.abs(iono_free.jump) > 0.2)
     lane = before = wide_lane.witness(breaks)
     for search in range(_SEARCHES + 1):
         wanted = suspect | (verdicts.verdict != CLEAN)

@@ -187,9 +187,10 @@ class Published:
         graph = product.receiver.get(satellite) or product.receiver.get(satellite[0], {})
         # A product that calls every receiver's bias P1-P2 has used C1 where there was no P1.
         p_codes = _P_CODES.get(satellite[0])
+        found = _chain(graph, *codes)
         if p_codes and codes == ("1C", p_codes[1]) and "1C" not in product.signals:
-            codes = p_codes
-        return _chain(graph, *codes)
+            return found or _chain(graph, *p_codes)
+        return found
 
     def _broadcast(self, satellite: str, codes: Codes) -> tuple[float, float] | None:
         for known, bias_ns in self._group_delays_ns.get(satellite, {}).items():
