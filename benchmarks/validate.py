@@ -11,7 +11,7 @@ import polars as pl
 
 from tests import figures
 from tests.figures import HIGH, SYSTEM, rms
-from tests.real_days import real_day
+from tests.real_days import bias_files, real_day
 from tests.station_days import with_gradients
 
 PAGE = Path(__file__).parents[1] / "docs" / "validation.md"
@@ -38,7 +38,7 @@ def labelled_steps() -> Rows:
 
 
 def largest_gradients() -> Rows:
-    yield "station-day", "steps", "not counted", "largest counted", "largest doubtful"
+    yield "station-day", "steps", "not counted", "largest counted", "largest weakly doubted"
     for name in (*figures.LABELLED_DAYS, *figures.QUIET_DAYS):
         steps = figures.gps_steps(name).filter(HIGH)
         # A doubt is weak where a slip is still less likely than none.
@@ -89,6 +89,18 @@ def biases() -> Rows:
         yield case, *(f"{error:.1f}" for error in (*errors_tecu, rms(errors_tecu))), score
 
 
+def other_biases() -> Rows:
+    yield "station-day", "published by", "mean difference", "scatter", "our sigma"
+    for name in ("BELE 010 30 s", "BELE 011 30 s", "BRAZ 001", "BRAZ 002", "BRAZ 003"):
+        published = real_day(name, *bias_files(name))["biases"].filter(
+            pl.col("source") == "published"
+        )
+        both = real_day(name)["biases"].join(published, on=["satellite", "signals"])
+        apart = both["bias_tecu"] - both["bias_tecu_right"]
+        values = (apart.mean(), apart.std(), both["sigma_tecu"].median())
+        yield name, published["note"][0], *(f"{value:.1f}" for value in values)
+
+
 def constellations() -> Rows:
     yield "station-day", "BeiDou", "Galileo", "GLONASS"
     for name in ("BELE 010 30 s", "BELE 011 30 s"):
@@ -115,7 +127,7 @@ def simulated() -> Rows:
 
 TABLES = (
     *(geometry, labelled_steps, largest_gradients, added_slips, third_frequency),
-    *(biases, constellations, orbits, simulated),
+    *(biases, other_biases, constellations, orbits, simulated),
 )
 
 

@@ -77,8 +77,9 @@ def _readings(rows: pl.DataFrame, system: str, day: date) -> Readings:
 
 
 def orbit_records(frame: pl.DataFrame, system: str, time_column: str, day: date) -> Records:
-    """One system's records, one for each satellite and time, whatever the order of the rows."""
-    frame = frame.filter(pl.col("satellite").str.starts_with(system))
+    """One system's records near the day, one per satellite and time, in a fixed order."""
+    near = since_day_start_ns(time_column, day).is_between(-DAY_S * NS_PER_S, 2 * DAY_S * NS_PER_S)
+    frame = frame.filter(pl.col("satellite").str.starts_with(system), near)
     columns = {
         "satellite": frame["satellite"].str.slice(1).cast(pl.Int64).to_numpy(),
         **{name: frame[name].to_numpy() for name, kind in frame.schema.items() if kind.is_float()},

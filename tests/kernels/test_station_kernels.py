@@ -106,3 +106,21 @@ def test_sp3_bridges_a_missing_epoch_and_reaches_one_piece_past_its_end():
     assert whole_m.shape == (3, len(NODE_OFFSETS_S), 4)
     assert np.abs(whole_m - cut_m)[:2].max() < 1
     assert np.isnan(cut_m[2]).all()
+
+
+@pytest.mark.parametrize("system", "CJ")
+def test_successive_broadcast_records_meet_within_metres(system):
+    records = orbit_records(real_inputs("BELE 010 30 s").kepler, system, "toe", date(2024, 1, 10))
+    hour = records["time_s"] // 3600
+    rows = np.flatnonzero((np.diff(hour) == 1) & records["healthy"][1:] & records["healthy"][:-1])
+    even_m, odd_m = (
+        broadcast_nodes_m(
+            system,
+            {name: values[hour % 2 == parity] for name, values in records.items()},
+            records["satellite"][rows],
+            records["time_s"][rows] + 1800,
+        )
+        for parity in (0, 1)
+    )
+    assert len(rows) > 50
+    assert 0 < np.nanpercentile(np.linalg.norm(even_m - odd_m, axis=2), 90) < 5

@@ -311,3 +311,39 @@ def test_any_scrap_of_a_day_is_solved_without_an_error(inputs, data):
         day=DAY + timedelta(days=data.draw(st.sampled_from([0, 0, 0, 1]))),
     )
     checked(scrap)
+
+
+def test_records_of_other_years_change_nothing(inputs, plain):
+    moved = (
+        inputs.kepler.with_columns(pl.col("toe", "toc").dt.offset_by(by)) for by in ("-116d", "3y")
+    )
+    solved = checked(replace(inputs, kepler=pl.concat([inputs.kepler, *moved])))
+    assert_frame_equal(solved["stec"], plain["stec"])
+
+
+def test_qzss_is_solved_like_gps(inputs, plain):
+    renamed = pl.col("satellite").cast(pl.String).str.replace("G", "J")
+    qzss = changed(inputs, satellite=renamed.cast(inputs.observations.schema["satellite"]))
+    solved = checked(replace(qzss, kepler=inputs.kepler.with_columns(renamed)))
+    assert solved["stec"]["verdict"].equals(plain["stec"]["verdict"])
+    assert (solved["stec"]["stec_tecu"] - plain["stec"]["stec_tecu"]).abs().median() < 1
+
+
+@pytest.mark.parametrize("name", ["CHPG", "BELE 010", "AMC2"])
+@pytest.mark.parametrize("lasts_s", [1, 120])
+def test_a_wall_added_to_real_data_is_not_a_slip(name, lasts_s):
+    inputs = real_inputs(name, systems="G")
+    walls = choose_slips(real_day(name, systems="G")["stec"], 0, 100, False).select(KEY)
+    walls = walls.with_columns(depth_m=np.random.default_rng(0).uniform(-3, 3, walls.height))
+    delay_m = np.zeros(inputs.observations.height)
+    time_s = inputs.observations["gps_time"].dt.epoch("ms").to_numpy() / 1000
+    for satellite, start, depth_m in walls.with_columns(TIME.dt.epoch("s") - 2).iter_rows():
+        own = (inputs.observations["satellite"] == satellite).to_numpy()
+        delay_m[own] += depth_m * np.clip((time_s[own] - start) / lasts_s, 0, 1)
+    hertz = SIGNAL.str.head(1).replace_strict({"1": 1575.42e6, "2": 1227.6e6, "5": 1176.45e6})
+    delay_m = pl.lit(pl.Series(delay_m)) * (1575.42e6 / hertz) ** 2
+    phase_cycles = pl.col("phase_cycles") - delay_m * hertz / 299792458
+    solved = checked(changed(inputs, code_m=pl.col("code_m") + delay_m, phase_cycles=phase_cycles))
+    verdict = walls.join(solved["stec"], on=KEY)["verdict"]
+    assert (verdict == "clean").mean() > (0.9 if lasts_s == 1 else 0.99)
+    assert not verdict.is_in(["repaired", "slip"]).any()
