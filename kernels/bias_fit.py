@@ -66,9 +66,8 @@ class BiasPriors(Columns):
     group_sigma_tecu: Floats
 
     @property
-    def covariance_tecu2(self) -> Floats:
-        shared = (self.group[:, None] == self.group) * self.group_sigma_tecu**2
-        return shared + np.diag(self.own_sigma_tecu**2)
+    def shared_tecu2(self) -> Floats:
+        return (self.group[:, None] == self.group) * self.group_sigma_tecu**2
 
 
 @dataclass(frozen=True)
@@ -127,6 +126,11 @@ def _vertical_prior(sights: Sights, unknown: Ints, unknowns: int) -> tuple[Float
     return np.outer(row, row), row * excess
 
 
+def _widened(variance: Floats, error: Floats) -> Floats:
+    """Student's t with four degrees of freedom, for the odd bad level or wrong group delay."""
+    return np.maximum(variance, (4 * variance + error**2) / 5)
+
+
 def _solve(sights: Sights, priors: BiasPriors, latitude_rad: float) -> tuple[Floats, Floats]:
     """The biases less their prior means, and their covariance."""
     _, first, arc = np.unique(sights.arc, return_index=True, return_inverse=True)
@@ -137,9 +141,10 @@ def _solve(sights: Sights, priors: BiasPriors, latitude_rad: float) -> tuple[Flo
     prior_normal, prior_right = _vertical_prior(sights, arc, len(first))
     variances = np.full(len(blocks), _TYPICAL_VARIANCE_TECU2)
     level_tecu2 = arc_tecu2 = sights.level_sigma_tecu[first] ** 2
-    lines_precision = np.linalg.inv(priors.covariance_tecu2)
-    bias_tecu, precision = np.zeros(len(lines_precision)), lines_precision
+    own_tecu2 = priors.own_sigma_tecu**2
+    bias_tecu, precision = np.zeros(len(own_tecu2)), np.eye(len(own_tecu2))
     for _ in range(_ROUNDS):
+        lines_precision = np.linalg.inv(priors.shared_tecu2 + np.diag(own_tecu2))
         normal, right = prior_normal.copy(), prior_right.copy()
         for block, variance in zip(blocks, variances, strict=True):
             normal[np.ix_(block.arcs, block.arcs)] += block.normal[:-1, :-1] / variance
@@ -152,8 +157,8 @@ def _solve(sights: Sights, priors: BiasPriors, latitude_rad: float) -> tuple[Flo
         bias_tecu = np.linalg.solve(precision, reduced[:, -1])
         error_tecu = solved[:, -1] - solved[:, :-1] @ bias_tecu
         offset_tecu = member @ bias_tecu + error_tecu
-        # Student's t with four degrees of freedom, for the odd arc that is levelled badly.
-        arc_tecu2 = np.maximum(level_tecu2, (4 * level_tecu2 + error_tecu**2) / 5)
+        arc_tecu2 = _widened(level_tecu2, error_tecu)
+        own_tecu2 = _widened(priors.own_sigma_tecu**2, own_tecu2 * (lines_precision @ bias_tecu))
         for index, block in enumerate(blocks):
             vector = np.append(-offset_tecu[block.arcs], 1)
             squares = vector @ block.normal @ vector

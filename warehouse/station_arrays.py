@@ -48,6 +48,10 @@ def since_day_start_ns(column: str, day: date) -> pl.Expr:
     return pl.col(column).dt.epoch("ns") - day_start_s(day) * NS_PER_S
 
 
+def near_day(column: str, day: date) -> pl.Expr:
+    return since_day_start_ns(column, day).is_between(-DAY_S * NS_PER_S, 2 * DAY_S * NS_PER_S)
+
+
 def tagged_in_day(day: date) -> pl.Expr:
     """Whether an observation's nominal epoch lies in the day."""
     since_ns = since_day_start_ns("gps_time", day) + NS_PER_S // 2
@@ -78,8 +82,7 @@ def _readings(rows: pl.DataFrame, system: str, day: date) -> Readings:
 
 def orbit_records(frame: pl.DataFrame, system: str, time_column: str, day: date) -> Records:
     """One system's records near the day, one per satellite and time, in a fixed order."""
-    near = since_day_start_ns(time_column, day).is_between(-DAY_S * NS_PER_S, 2 * DAY_S * NS_PER_S)
-    frame = frame.filter(pl.col("satellite").str.starts_with(system), near)
+    frame = frame.filter(pl.col("satellite").str.starts_with(system), near_day(time_column, day))
     columns = {
         "satellite": frame["satellite"].str.slice(1).cast(pl.Int64).to_numpy(),
         **{name: frame[name].to_numpy() for name, kind in frame.schema.items() if kind.is_float()},

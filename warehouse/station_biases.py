@@ -61,7 +61,10 @@ def best_biases(
         group,
         group_sigma_tecu[group],
     )
-    bias_tecu, sigma_tecu = priors.mean_tecu, np.sqrt(np.diag(priors.covariance_tecu2))
+    bias_tecu, sigma_tecu = (
+        priors.mean_tecu,
+        np.hypot(priors.own_sigma_tecu, priors.group_sigma_tecu),
+    )
     source = [each.source for each in known]
     fixed = (np.array(source) == "published") & (own_sigma_ns < _FIXED_WITHIN_NS)
     if not fixed.all():

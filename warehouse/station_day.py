@@ -23,6 +23,7 @@ from .station_arrays import (
     day_start_s,
     glonass_channels,
     in_day,
+    near_day,
     orbit_records,
     system_rows,
     system_samples,
@@ -139,7 +140,8 @@ def _biases(inputs: StationDayInputs, solved: Solved, place: Place) -> LineBiase
         return classic_biases(sights, solved.lines, inputs.settings)
     middle = timedelta(seconds=views.second[in_day(views.second)].mean())
     when = datetime.combine(inputs.day, time()) + middle
-    published = Published(inputs.code_biases, inputs.kepler, inputs.station, when)
+    kepler = inputs.kepler.filter(near_day("toe", inputs.day))
+    published = Published(inputs.code_biases, kepler, inputs.station, when)
     return best_biases(sights, solved.lines, published, geodetic(place.position_m)[0])
 
 

@@ -315,10 +315,19 @@ def test_any_scrap_of_a_day_is_solved_without_an_error(inputs, data):
 
 def test_records_of_other_years_change_nothing(inputs, plain):
     moved = (
-        inputs.kepler.with_columns(pl.col("toe", "toc").dt.offset_by(by)) for by in ("-116d", "3y")
+        inputs.kepler.with_columns(pl.col("toe", "toc").dt.offset_by(by), group_delay_1_s=5e-8)
+        for by in ("-116d", "3y")
     )
     solved = checked(replace(inputs, kepler=pl.concat([inputs.kepler, *moved])))
     assert_frame_equal(solved["stec"], plain["stec"])
+
+
+def test_the_data_outvote_a_wrong_group_delay(inputs, plain):
+    satellite = plain["arcs"].top_k(1, by="samples")["satellite"].item()
+    wrong = pl.col("group_delay_1_s") + 30e-9 * (pl.col("satellite") == satellite)
+    solved = checked(replace(inputs, kepler=inputs.kepler.with_columns(wrong)))
+    moved_tecu = solved["biases"]["bias_tecu"] - plain["biases"]["bias_tecu"]
+    assert moved_tecu.abs().max() < 2  # of the 55 that 30 ns of group delay are
 
 
 def test_qzss_is_solved_like_gps(inputs, plain):
