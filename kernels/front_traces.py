@@ -94,7 +94,7 @@ def find_passage(trace: Trace, start_s: float, end_s: float) -> Passage | None:
         return None
     first_s, last_s = time_s[before[-1]], time_s[after[0]]
     edges_s = np.array([first_s, last_s])
-    if not (trace.covers(edges_s - step_s / 2, edges_s + step_s / 2).all()):
+    if not trace.covers(edges_s - 3 * step_s, edges_s + 3 * step_s, share=0.6).all():
         return None
     time_s = time_s[before[-1] : after[0] + 1]
     risen_tecu = trace.at(trace.vtec_tecu, time_s) - trace.at(trace.vtec_tecu, first_s)

@@ -187,7 +187,7 @@ def _turns_back(motion: _Motion, passage: Passage, reference: Trace, frame: _Fra
         for edge_s in passage.edges_s
     ]
     slowing_m_s = max(motion.normal @ (edge_m_s - frame.velocity_m_s) for edge_m_s in edges_m_s)
-    return passage.blur > _BLURRED and slowing_m_s > _SLOWING_SHARE * motion.speed_m_s
+    return passage.blur > _BLURRED and float(slowing_m_s) > _SLOWING_SHARE * motion.speed_m_s
 
 
 def _size(motion: _Motion, passage: Passage, reference: Trace, frame: _Frame) -> dict[str, Any]:

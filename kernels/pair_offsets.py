@@ -20,6 +20,7 @@ from .pair_series import NOISE_TECU, PairSeries, tecu_over
 
 _ENOUGH_QUIET_S = 20 * 60
 _SHORT_BREAK_S = 5 * 60
+_ENCLOSING_BREAK_S = 15 * 60
 _USABLE_CODE_MM_KM = 25.0  # as a sigma
 _NOMINAL_LIMIT_MM_KM = 50.0
 
@@ -41,13 +42,32 @@ class PairOffsets:
     quiet: Bools
 
 
+def _nearest(known: Bools) -> tuple[Ints, Ints]:
+    """The known index at or before each, and at or after. Where there is none, an unknown one."""
+    index = np.arange(len(known))
+    before = np.maximum.accumulate(np.where(known, index, 0))
+    return before, np.minimum.accumulate(np.where(known, index, index[-1])[::-1])[::-1]
+
+
 def _across_breaks(pair: PairSeries, offset_tecu: Floats) -> tuple[Floats, Floats]:
-    """Per arc, the difference just before it and just after it, where a neighbour shows that."""
+    """Per arc, the difference just before it and just after it, as the other arcs show it.
+
+    As evidence, though not as a result, an offset also holds beyond doubtful steps.
+    """
     first_rows, last_rows = pair.first_rows, pair.last_rows
-    close = pair.clock_s[first_rows[1:]] - pair.clock_s[last_rows[:-1]] <= _SHORT_BREAK_S
-    before_tecu = np.where(close, (pair.difference_tecu[last_rows] - offset_tecu)[:-1], np.nan)
-    after_tecu = np.where(close, (pair.difference_tecu[first_rows] - offset_tecu)[1:], np.nan)
-    return np.append(np.nan, before_tecu), np.append(after_tecu, np.nan)
+    chain, index = pair.chain[first_rows], np.arange(len(first_rows))
+    shown = []
+    for side, (own_rows, their_rows) in enumerate(
+        [(first_rows, last_rows), (last_rows, first_rows)]
+    ):
+        source = _nearest(np.isfinite(offset_tecu))[side]
+        carried_tecu = np.where(chain[source] == chain, offset_tecu[source], np.nan)
+        beside = np.clip(index + 2 * side - 1, 0, index[-1])
+        other = _nearest(np.isfinite(carried_tecu))[side][beside]
+        gap_s = np.abs(pair.clock_s[their_rows[other]] - pair.clock_s[own_rows])
+        value_tecu = pair.difference_tecu[their_rows[other]] - carried_tecu[other]
+        shown.append(np.where((gap_s <= _SHORT_BREAK_S) & (other != index), value_tecu, np.nan))
+    return shown[0], shown[1]
 
 
 def _half_event_tecu(pair: PairSeries, event_tecu: float) -> Floats:
@@ -66,10 +86,28 @@ def _out_of_step(pair: PairSeries, quiet: QuietLevel, trusted: Bools, limit_tecu
     end_jump_tecu = after_tecu - (pair.difference_tecu[pair.last_rows] - quiet.offset_tecu)
     at_start = np.abs(start_jump_tecu) > limit_tecu[pair.first_rows]
     at_end = np.abs(end_jump_tecu) > limit_tecu[pair.last_rows]
-    outweighed = at_start & (np.roll(quiet.duration_s, 1) > quiet.duration_s)
-    outweighed |= at_end & (np.roll(quiet.duration_s, -1) > quiet.duration_s)
+    before, after = _nearest(trusted)
+    outweighed = at_start & (quiet.duration_s[np.roll(before, 1)] > quiet.duration_s)
+    outweighed |= at_end & (quiet.duration_s[np.roll(after, -1)] > quiet.duration_s)
     plateau = at_start & at_end & (start_jump_tecu * end_jump_tecu > 0)
     return plateau | (outweighed & (quiet.duration_s < LONG_QUIET_S))
+
+
+def _enclosed(pair: PairSeries) -> Bools:
+    """Arcs with a break at each end in mid-pass, in which a wall's two edges could hide."""
+    gaps_s = pair.clock_s[pair.first_rows[1:]] - pair.clock_s[pair.last_rows[:-1]]
+    broken = gaps_s <= _ENCLOSING_BREAK_S
+    return np.append(False, broken) & np.append(broken, False)
+
+
+def _seconded(pair: PairSeries, quiet: QuietLevel, trusted: Bools, band_tecu: float) -> Bools:
+    """The trusted arcs, and briefly quiet ones at their level beyond some doubtful steps."""
+    chain = pair.chain[pair.first_rows]
+    agrees = np.zeros_like(trusted)
+    for other in _nearest(trusted):
+        same_level = np.abs(quiet.offset_tecu[other] - quiet.offset_tecu) < band_tecu
+        agrees |= trusted[other] & (chain[other] == chain) & same_level
+    return agrees
 
 
 def _choose(
@@ -84,14 +122,18 @@ def _choose(
     confirmed = apart_tecu + 3 * code.sigma_tecu < event_tecu / 2
     code_usable = code.sigma_tecu < tecu_over(_USABLE_CODE_MM_KM, baseline_km)
     steady = (sigmas > 3) & (apart_tecu > tecu_over(_NOMINAL_LIMIT_MM_KM, baseline_km))
+    steady |= ~long & (apart_tecu > 2 * code.sigma_tecu)
 
-    trusted = quiet.duration_s >= np.where(confirmed, LEAST_QUIET_S, _ENOUGH_QUIET_S)
-    trusted &= ~contradicted & ~doubted & ~(code_usable & steady)
+    may_hide = _enclosed(pair) & ~(apart_tecu + 2 * code.sigma_tecu < event_tecu)
+    needed_s = np.select([confirmed, may_hide], [LEAST_QUIET_S, LONG_QUIET_S], _ENOUGH_QUIET_S)
+    refused = contradicted | doubted | (code_usable & steady)
+    trusted = (quiet.duration_s >= needed_s) & ~refused
     out_of_step = (
         _out_of_step(pair, quiet, trusted, _half_event_tecu(pair, event_tecu)) & ~confirmed
     )
+    trusted = _seconded(pair, quiet, trusted & ~out_of_step, quiet_band_tecu(baseline_km))
     source = np.select(
-        [trusted & ~out_of_step, code_usable & ~contradicted],
+        [trusted & ~refused, code_usable & ~contradicted],
         [Source.QUIET, Source.CODE],
         Source.UNRESOLVED,
     )
@@ -103,9 +145,8 @@ def _bridged(pair: PairSeries, quiet: Level, trusted: Bools, band_tecu: float) -
 
     Where those two agree, no slip lies between them, and their offset holds throughout.
     """
-    chain, index = pair.chain[pair.first_rows], np.arange(len(trusted))
-    before = np.maximum.accumulate(np.where(trusted, index, 0))
-    after = np.minimum.accumulate(np.where(trusted, index, index[-1])[::-1])[::-1]
+    chain = pair.chain[pair.first_rows]
+    before, after = _nearest(trusted)
     apart_tecu = quiet.offset_tecu[after] - quiet.offset_tecu[before]
     closes = trusted[before] & trusted[after] & (chain[before] == chain[after])
     closes &= np.abs(apart_tecu) < band_tecu

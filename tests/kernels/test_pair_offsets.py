@@ -105,6 +105,17 @@ def test_doubtful_steps_are_crossed_only_when_the_quiet_parts_on_both_sides_agre
     assert np.array_equal(suspect, between)
 
 
+def test_a_brief_quiet_part_at_the_same_level_confirms_a_doubtful_step():
+    wall = trapezoid(210, 2, 10)
+    np.testing.assert_allclose(solve(wall, doubts={211: 0})[0], wall, atol=10)
+    assert np.isnan(solve(wall, doubts={211: 0.51})[0][MINUTES >= 211]).all()
+
+
+def test_a_plateau_whose_edges_hide_in_breaks_is_not_quiet_even_with_poor_code():
+    gradient, _, _ = solve(trapezoid(80, 0.5, 40), breaks=(80.5, 121), code_sigma_tecu=5)
+    assert np.array_equal(np.isnan(gradient), (MINUTES > 80) & (MINUTES < 121))
+
+
 def test_a_wall_that_keeps_pace_with_the_pierce_point_for_a_whole_arc_is_suspect():
     gradient, source, suspect = solve(500)
     assert np.isnan(gradient).all()
