@@ -9,8 +9,11 @@ import typer
 
 from ..warehouse.errors import WarehouseError
 from .console import say
+from .dashboard import dashboard
+from .demo import demo
 from .fetch import fetch
 from .load import load
+from .report import report
 from .review import review
 from .simulate import simulate
 from .sql import sql
@@ -19,7 +22,8 @@ from .upkeep import compact, forget, rebuild
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
-for command in (load, fetch, status, sql, review, rebuild, forget, compact, simulate):
+_EVERYDAY = (demo, load, fetch, status, sql, dashboard, report, review)
+for command in (*_EVERYDAY, rebuild, forget, compact, simulate):
     app.command()(command)
 
 

@@ -70,7 +70,7 @@ def _frames(members: Iterable[Member], source_name: str) -> list[pl.DataFrame]:
     if not frames:
         raise InputError(" ".join(refusals) or passed_over)
     for text in refusals + remarks:
-        warnings.warn(text, stacklevel=3)
+        warnings.warn(text, stacklevel=4)
     return frames
 
 

@@ -19,6 +19,8 @@ def station_code(marker: str, names: Sequence[str]) -> tuple[str, str | None]:
         if named in (None, code):
             return code, None
         return code, f"The marker name says {code} and the file name {named}: {code} is used."
+    if named and marker.upper().split()[:1] == [named]:
+        return named, None
     problem = f"The marker name {marker!r} is no station code" if marker else "It names no marker"
     if named:
         return named, f"{problem}, so {named} is taken from the file name."

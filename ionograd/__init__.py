@@ -1,6 +1,6 @@
 """A warehouse of ionospheric gradients for GBAS.
 
-`connect`, `load` and `read_observations` are the whole public interface. Every submodule is private.
+`connect`, `load` and `read_observations` are the whole public interface. Submodules are private.
 """
 
 import os
@@ -73,8 +73,10 @@ def load(
     )
 
 
-def read_observations(path: Any) -> "pl.DataFrame":
+def read_observations(
+    path: Any, *, systems: str = "CEGIJRS", reader: str = "native"
+) -> "pl.DataFrame":
     """An observation file or georinex dataset, with the columns of the `observations` table."""
     from ionograd.ingest import observation_table
 
-    return observation_table.read_observations(path)
+    return observation_table.read_observations(path, systems=systems, reader=reader)

@@ -1,4 +1,15 @@
+import os
+from datetime import date
+
+import pytest
+from filelock import FileLock
 from hypothesis import HealthCheck, settings
+
+import ionograd
+from ionograd.simulator.network import CLUSTER
+from ionograd.simulator.simulate import simulate
+from tests.outside import outside
+from tests.using import command
 
 settings.register_profile(
     "seeded",
@@ -9,3 +20,47 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def once(tmp_path_factory):
+    """Builds a folder once for the whole run, also when tests run in several processes."""
+    base = tmp_path_factory.getbasetemp()
+    shared = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+
+    def folder(name, build):
+        with FileLock(shared / f"{name}.lock"):
+            if not (shared / f"{name}.done").exists():
+                build(shared / name)
+                (shared / f"{name}.done").touch()
+        return shared / name
+
+    return folder
+
+
+# These warehouses are shared: copy one before changing it.
+
+
+@pytest.fixture(scope="session")
+def belem_warehouse(once):
+    """Real: Belém's two days, loaded by the command in the classic profile."""
+    files = outside("data/belem-2024")
+    return once("belem", lambda to: command("load", files, "--profile", "classic", "-w", to))
+
+
+@pytest.fixture(scope="session")
+def cluster_files(once):
+    """Simulated: four stations close together, from 22:00 to 03:00 GPS time on two nights."""
+    nights = [date(2013, 3, 14), date(2013, 3, 15)]
+    return once("cluster_files", lambda to: simulate(to, CLUSTER, nights, hours=(22, 27)))
+
+
+@pytest.fixture(scope="session")
+def cluster_warehouse(once, cluster_files):
+    return once("cluster", lambda to: ionograd.load(cluster_files / "rinex", to))
+
+
+@pytest.fixture(scope="session")
+def empty_warehouse(once, cluster_files):
+    orbits = min((cluster_files / "rinex").glob("*_GN.*"))
+    return once("empty", lambda to: ionograd.load(orbits, to))

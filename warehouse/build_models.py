@@ -23,15 +23,16 @@ from .run import Run
 # A larger load goes through dbt in several batches, which bounds what DuckDB spills to disk.
 BATCH_UNITS = 2000
 
+_BUILD = ("build", "--exclude-resource-type", "unit_test")
 _MODELS_OF = {STATION: STATION_MODELS, PAIR: PAIR_MODELS}
 
 
-def build_models(run: Run, days: Collection[date], dbt: Dbt, *, always: bool) -> None:
-    """`always` runs dbt even on an empty batch, to create or renew the views."""
+def build_models(run: Run, days: Collection[date], dbt: Dbt, *, new_views: bool) -> None:
+    """`new_views` builds the whole project, even on an empty batch, and not just what is stored."""
     draft = run.draft
     pending = {source: _pending(run, source, days) for source in _MODELS_OF}
     queue = sorted((unit.day, unit, source.name) for source in pending for unit in pending[source])
-    batches = [queue[n : n + BATCH_UNITS] for n in range(0, len(queue) or always, BATCH_UNITS)]
+    batches = [queue[n : n + BATCH_UNITS] for n in range(0, len(queue) or new_views, BATCH_UNITS)]
     for done, chosen in enumerate(batches):
         run.on_progress("Building statistics", done, len(batches))
         batch = {
@@ -41,7 +42,9 @@ def build_models(run: Run, days: Collection[date], dbt: Dbt, *, always: bool) ->
         part = uuid.uuid4().hex[:20]
         list_batch(draft, batch)
         draft.release()
-        dbt.build(part)
+        layers = [_MODELS_OF[source].name for source in batch if batch[source]]
+        some = ["--select", *(f"config.meta.layer:{layer}" for layer in layers), "test_type:data"]
+        dbt.invoke([*_BUILD, *([] if new_views and not done else some)], part)
         for source, hashes in batch.items():
             _enter_batch(draft, _MODELS_OF[source], hashes, part)
         run.on_progress("Building statistics", done + 1, len(batches))

@@ -28,7 +28,7 @@ def retire(draft: Draft, before: set[str], after: set[str], grace: timedelta) ->
 
 
 def sweep(root: Path, keep: set[str]) -> None:
-    """Delete every other data file, leftovers of stopped loads included. Call it after publishing."""
+    """After publishing, delete every other data file, leftovers of stopped loads included."""
     for path in (root / "data").rglob("*"):
         ours = path.suffix in (".parquet", ".tmp")
         if ours and path.relative_to(root).as_posix() not in keep:

@@ -6,6 +6,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+from ..ingest.members import READERS
 from .catalog import Connection, records, require_warehouse, scalar
 from .errors import WarehouseError
 from .intake import (
@@ -22,8 +23,6 @@ from .outcomes import LoadResult, load_result
 from .summaries import keep_bounds
 from .update import Means, updating
 from .user_stations import keep_stations, station_rules
-
-READERS = ("native", "georinex")
 
 
 def load(

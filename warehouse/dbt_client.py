@@ -1,5 +1,6 @@
 """Starting dbt in a process of its own, which keeps its global state out of users' programs."""
 
+import hashlib
 import json
 import os
 import subprocess
@@ -10,7 +11,7 @@ from pathlib import Path
 
 from .errors import WarehouseError
 
-BUILD = ("build", "--exclude-resource-type", "unit_test")
+PROJECT = Path(__file__).parents[1] / "models"
 
 _ENVIRONMENT = {
     "DBT_SEND_ANONYMOUS_USAGE_STATS": "false",
@@ -22,10 +23,15 @@ _ENVIRONMENT = {
 }
 
 
+def project_hash() -> str:
+    """Changes with any model, so that an upgrade renews the views."""
+    files = sorted(path for path in PROJECT.rglob("*") if path.suffix in (".sql", ".yml", ".csv"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()[:20]
+
+
 class Dbt:
-    def __init__(self, root: Path, command: Sequence[str] = BUILD) -> None:
+    def __init__(self, root: Path) -> None:
         self._root = root
-        self._command = command
         self._process: subprocess.Popen[str] | None = None
         self._printed = tempfile.TemporaryFile()  # noqa: SIM115 - closed by close()
 
@@ -35,7 +41,7 @@ class Dbt:
             inherited = {k: v for k, v in os.environ.items() if not k.startswith("DBT_")}
             server = f"{__package__}.dbt_server"
             self._process = subprocess.Popen(
-                [sys.executable, "-P", "-m", server, str(os.getpid()), *self._command],
+                [sys.executable, "-P", "-m", server, str(os.getpid())],
                 cwd=self._root,
                 env=inherited
                 | _ENVIRONMENT
@@ -47,23 +53,24 @@ class Dbt:
             )
         return self._process
 
-    def build(self, batch: str) -> None:
-        """Build every model in the draft catalog. Stored ones write files named by `batch`."""
+    def invoke(self, command: Sequence[str], batch: str) -> int:
+        """Run a command on the draft and count what ran. Stored models name files by `batch`."""
         process = self.start()
         assert process.stdin and process.stdout
         try:
-            print(batch, file=process.stdin, flush=True)
-            failures = json.loads(process.stdout.readline())
+            print(json.dumps([batch, command]), file=process.stdin, flush=True)
+            ran, failures = json.loads(process.stdout.readline())
         except (BrokenPipeError, ValueError):
             self._printed.seek(0)
             last_words = self._printed.read().decode(errors="replace").strip().splitlines()[-1:]
-            failures = ["dbt stopped, perhaps for lack of memory or disk space.", *last_words]
+            ran, failures = 0, ["dbt stopped, perhaps for lack of memory or disk.", *last_words]
         if failures:
             raise WarehouseError(
                 "The statistics could not be built, so the warehouse is as it was:\n"
                 + "\n".join(failures[:5])
                 + "\nPut that right and run the command again: finished jobs are not repeated."
             )
+        return ran
 
     def close(self) -> None:
         process, self._process = self._process, None

@@ -103,7 +103,7 @@ class Draft:
 @contextmanager
 def drafting(root: Path, on_wait: Callable[[], None]) -> Iterator[Draft]:
     """Wait for the lock, then give a draft. An unpublished draft is thrown away."""
-    _claim_folder(root)
+    claim_folder(root)
     lock = filelock.FileLock(root / "load.lock")
     try:
         lock.acquire(timeout=0)
@@ -119,7 +119,7 @@ def drafting(root: Path, on_wait: Callable[[], None]) -> Iterator[Draft]:
         lock.release()
 
 
-def _claim_folder(root: Path) -> None:
+def claim_folder(root: Path) -> None:
     """Clean-up deletes from `data`, so a new warehouse never moves in among other files."""
     if root.exists() and not root.is_dir():
         raise WarehouseError(f"{root} is a file. A warehouse is a folder: name one with -w.")

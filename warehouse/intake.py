@@ -85,13 +85,14 @@ def reading_recipe(settings: Settings, rules: tuple[StationRule, ...]) -> str:
 def unread(
     run: Run, sources: Sequence[Source], reader: str, rules: tuple[StationRule, ...]
 ) -> dict[ReadTask, Source]:
-    """A task for each file that is new, changed or refused before."""
+    """A task for each file that is new or changed, was refused, or is now named outright."""
     recipe = reading_recipe(run.settings, rules)
     rows = run.draft.db.execute(
         """select path, arg_max((sha256, size_bytes, modified_ns), serial) from store.inputs
-        where recipe = ? group by path
-        having not bool_or(outcome = 'refused')""",
-        [recipe],
+        where recipe = $1 group by path having not bool_or(
+            outcome = 'refused'
+            or (outcome = 'foreign' and member = '' and path in (select unnest($2::varchar[]))))""",
+        [recipe, [source.text for source in sources if source.named]],
     )
     known = dict(rows.fetchall())
     tasks = {}
@@ -125,7 +126,7 @@ def read_datasets(
     for dataset in datasets:
         path = Path(str(dataset.attrs.get("filename", "unnamed")))
         task = ReadTask(run.draft.root, path, run.settings.systems, "georinex", rules, "", None)
-        reading = store_member(task, read_dataset(dataset))
+        reading = store_member(task, read_dataset(dataset, systems=task.systems))
         name = digest(reading.pieces, reading.products)
         source = Source(Path(f"dataset:{name[:8]}:{path.name}"), named=True)
         inputs.append(input_record(source, None, "", reading))
@@ -184,7 +185,7 @@ def _news(draft: Draft, inputs: list[dict[str, Any]]) -> list[dict[str, Any]]:
     """Leave out files that were tried again and fared just as before."""
     key = ("member", "sha256", "recipe", "outcome", "reason")
     query = f"""select path, {", ".join(key)} from store.inputs
-        where path in (select path from store.inputs where outcome = 'refused' or sha256 is null)"""
+        where path in (select path from store.inputs where outcome != 'read' or sha256 is null)"""
     before = {tuple(row.values()) for row in records(draft.db, query)}
     changed = {row["path"] for row in inputs if (row["path"], *map(row.get, key)) not in before}
     return [row for row in inputs if row["path"] in changed]

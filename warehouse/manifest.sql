@@ -21,6 +21,7 @@ create table store.setup (
     pair_distance_km double,
     event_threshold_mm_km double,
     ionograd_version varchar,
+    project varchar,
     fingerprint varchar
 );
 

@@ -162,8 +162,8 @@ def _texts(values: Iterable[str]) -> str:
 
 
 def _read_parquet(files: Sequence[Mapping[str, Any]]) -> str:
-    return f"""read_parquet(
-        list_transform({_texts(file["path"] for file in files)}, lambda p: store.root() || '/' || p),
+    paths = _texts(file["path"] for file in files)
+    return f"""read_parquet(list_transform({paths}, lambda path: store.root() || '/' || path),
         hive_partitioning = true, hive_types = {{'station': 'varchar', 'year': 'integer'}})"""
 
 

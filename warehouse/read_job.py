@@ -76,7 +76,7 @@ def read_file(task: ReadTask) -> tuple[str | None, list[Reading] | None]:
         with task.path.open("rb") as file:
             sha256 = hashlib.file_digest(file, "sha256").hexdigest()
     except OSError as error:
-        reason = f"it can't be opened ({error.strerror}). Check the path and its permissions."
+        reason = f"It can't be opened ({error.strerror}). Check the path and its permissions."
         return None, [Reading("", "unknown", "refused", reason)]
     if sha256 == task.known_sha256:
         return sha256, None
@@ -118,10 +118,14 @@ def store_member(task: ReadTask, member: Member) -> Reading:
                 reading.pieces += _store_pieces(task.root, site, item.rows)
     except InputError as error:
         outcome = "foreign" if member.foreign else "refused"
-        return Reading(member.name, member.kind, outcome, str(error))
+        return Reading(member.name, member.kind, outcome, _sentence(str(error)))
     remarks = [*member.remarks.damage, *member.remarks.notes]
     outcome = "partial" if member.remarks.damage else "read"
-    return replace(reading, outcome=outcome, reason=" ".join(remarks) or None)
+    return replace(reading, outcome=outcome, reason=" ".join(map(_sentence, remarks)) or None)
+
+
+def _sentence(text: str) -> str:
+    return text[:1].upper() + text[1:].removesuffix(".") + "."
 
 
 def _gathered(

@@ -1,6 +1,7 @@
 """The one way that a warehouse changes: draft, alter the inputs, recompute, publish."""
 
 import errno
+import signal
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import asdict, dataclass
@@ -17,7 +18,7 @@ from .catalog import records, scalar
 from .changes import all_days, drop_unused_contents, reached_days, remember_inputs, with_neighbours
 from .cleanup import GRACE, listed_paths, retire, sweep
 from .compaction import compact
-from .dbt_client import Dbt
+from .dbt_client import Dbt, project_hash
 from .draft import Draft, drafting
 from .errors import WarehouseError
 from .overlap import choose_winners, hold_second_sites
@@ -47,7 +48,7 @@ class Update:
     published_paths: set[str]
 
     def finish(self, *, compact_fully: bool = False, grace: timedelta = GRACE) -> tuple[int, int]:
-        """Recompute whatever is pending and publish. Gives the station-days and pair-days solved."""
+        """Recompute what is pending and publish. Gives the station-days and pair-days solved."""
         run, draft = self.run, self.run.draft
         positions = user_positions(station_rules(draft.root))
         everything, new_views = _enter_setup(draft, run.settings, positions)
@@ -63,7 +64,7 @@ class Update:
         pair_days = solve_pairs(run, with_neighbours(days))
         list_sites(draft, run.settings)
         merge_space_weather(draft)
-        build_models(run, with_neighbours(days), self.dbt, always=new_views)
+        build_models(run, with_neighbours(days), self.dbt, new_views=new_views)
         self.dbt.close()
         find_fronts(run, with_neighbours(days))
         compact(run, fully=compact_fully)
@@ -82,10 +83,10 @@ class Update:
 def _enter_setup(
     draft: Draft, settings: Settings, positions: Mapping[str, Any]
 ) -> tuple[bool, bool]:
-    """Record what all results depend on. Says whether that, and whether the program, changed."""
+    """Record what all results depend on. Says whether that, and whether the models, changed."""
     bounds = user_bounds(draft.root)
     versions = {name: n for name, n in vars(layers).items() if name.endswith("_VERSION")}
-    setup = asdict(settings) | {"ionograd_version": version("ionograd")}
+    setup = asdict(settings) | {"ionograd_version": version("ionograd"), "project": project_hash()}
     setup["fingerprint"] = layers.digest(setup, versions, positions, bounds.rows())
     (old,) = records(draft.db, "from store.setup") or [{}]
     if old == setup:
@@ -94,7 +95,7 @@ def _enter_setup(
     draft.refill("setup", [setup])
     draft.refill("user_bounds", bounds)
     define_constants(draft, settings)
-    return True, old.get("ionograd_version") != setup["ionograd_version"]
+    return True, old.get("project") != setup["project"]
 
 
 @contextmanager
@@ -104,6 +105,7 @@ def updating(
     """Hold the lock and a draft. `wishes` are settings, None where the warehouse's own stand."""
     root = warehouse.resolve()
     Settings().changed(**wishes)  # refuse bad ones before any folder is made
+    _let_ctrl_c_interrupt_waits()
     with _explained(root), ExitStack() as stack:
         draft = stack.enter_context(
             drafting(root, lambda: means.on_progress("Waiting for another load to finish", 0, 1))
@@ -113,6 +115,12 @@ def updating(
         dbt = stack.enter_context(closing(Dbt(root)))
         remember_inputs(draft)
         yield Update(Run(draft, settings, workers, means.on_progress), dbt, listed_paths(draft))
+
+
+def _let_ctrl_c_interrupt_waits() -> None:
+    """polars sets a handler under which a wait for a worker, dbt or the lock ignores Ctrl-C."""
+    if hasattr(signal, "siginterrupt"):
+        signal.siginterrupt(signal.SIGINT, True)
 
 
 def _settings(draft: Draft, wishes: Mapping[str, Any], may_resettle: bool) -> Settings:

@@ -1,5 +1,7 @@
-{# The angle at the Earth's centre between two places, by the haversine formula. #}
-{% macro central_angle_rad(latitude_1, longitude_1, latitude_2, longitude_2) -%}
+{# The angle at the Earth's centre between two places, each named by its columns' prefix. #}
+{% macro central_angle_rad(first, second) -%}
+    {%- set latitude_1, longitude_1 = first ~ "latitude_deg", first ~ "longitude_deg" -%}
+    {%- set latitude_2, longitude_2 = second ~ "latitude_deg", second ~ "longitude_deg" -%}
     2 * asin(least(1, sqrt(
         sin(radians({{ latitude_2 }} - {{ latitude_1 }}) / 2) ** 2
         + cos(radians({{ latitude_1 }})) * cos(radians({{ latitude_2 }}))
@@ -30,9 +32,19 @@
 {%- endmacro %}
 
 
-{# A pierce point across the date line keeps its station's date. #}
-{% macro unwrapped_deg(longitude_deg, near_deg) -%}
-    {{ longitude_deg }} - 360 * round(({{ longitude_deg }} - {{ near_deg }}) / 360)
+{# Rows with their season, local time and night. A pierce point across the date line keeps its
+   station's date. #}
+{% macro with_local_time(rows, sites, seasons) -%}
+    {%- set turns = "round((placed.ipp_longitude_deg - sites.longitude_deg) / 360)" -%}
+    {%- set solar = solar_s("placed.gps_time", "placed.ipp_longitude_deg - 360 * " ~ turns) -%}
+    select
+        placed.*,
+        seasons.season,
+        {{ local_time_h(solar) }} as local_time_h,
+        {{ night(solar) }} as night
+    from {{ rows }} as placed
+    inner join {{ sites }} as sites on placed.station = sites.station
+    inner join {{ seasons }} as seasons on month(placed.day) = seasons.month
 {%- endmacro %}
 
 

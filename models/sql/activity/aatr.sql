@@ -1,3 +1,5 @@
+{% set middle_s = solar_s('hours.gps_time + interval 30 minute', 'days.longitude_deg') %}
+
 with hours as (
     select
         station,
@@ -13,7 +15,7 @@ select
     hours.station,
     hours.day,
     hours.gps_time,
-    ({{ local_time_h(solar_s('hours.gps_time + interval 30 minute', 'days.longitude_deg')) }})::decimal(9, 3) as local_time_h,
+    ({{ local_time_h(middle_s) }})::decimal(9, 3) as local_time_h,
     hours.samples,
     sqrt(hours.squares / hours.samples)::decimal(18, 4) as aatr_tecu_min
 from hours

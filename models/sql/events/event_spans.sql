@@ -52,7 +52,9 @@ select
     * exclude (amount_tecu, code_error_tecu, code_sigma_tecu, is_flat),
     amount_tecu * store.delay_m_per_tecu() as delay_m,
     if(
-        code_sigma_tecu < 0.25 * abs(amount_tecu), abs(code_error_tecu) < 0.5 * abs(amount_tecu), null
+        code_sigma_tecu < 0.25 * abs(amount_tecu),
+        abs(code_error_tecu) < 0.5 * abs(amount_tecu),
+        null
     ) as code_carrier_agrees,
     if(method = 'pair' and not unresolved, is_flat, null) as constant_offset
 from spans

@@ -18,7 +18,7 @@ spans as (
 
 -- By overlap, because a later load can extend, merge or split events.
 select
-    reviews.* exclude (replaces),
+    reviews.*,
     spans.event_id,
     replaced.review_id is not null as superseded
 from {{ ref('review_files') }} as reviews

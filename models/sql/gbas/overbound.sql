@@ -24,7 +24,7 @@ bins as (
         sum(steps) as steps,
         sum(inverse_distances) as inverse_distances
     from summed
-    group by station, system, step_s, tenths_mm_km, cube(season, distance_octave)
+    group by station, system, step_s, tenths_mm_km, cube (season, distance_octave)
 ),
 
 tails as (
@@ -86,7 +86,7 @@ support as (
         curve_days.station,
         curve_days.system,
         curve_days.step_s,
-        cube(curve_days.season, curve_days.distance_octave)
+        cube (curve_days.season, curve_days.distance_octave)
 ),
 
 bounded as (
@@ -128,7 +128,7 @@ select
     round(sigma_vig_mm_km, 2) as sigma_vig_mm_km,
     round(noise_floor_mm_km, 2) as noise_floor_mm_km,
     sigma_vig_mm_km <= (
-        select limits.low_mm_km from {{ ref('threat_bounds') }} as limits
-        where limits.bound = 'sigma_vig_broadcast_limit' limit 1
+        select min(limits.low_mm_km) from {{ ref('threat_bounds') }} as limits
+        where limits.bound = 'sigma_vig_broadcast_limit'
     ) as broadcastable
 from bounded

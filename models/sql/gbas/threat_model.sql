@@ -1,9 +1,6 @@
 with near as (
     select sites.station from {{ source('store', 'sites') }} as sites
-    where
-        store.earth_radius_km()
-        * {{ central_angle_rad('site_latitude_deg', 'site_longitude_deg', 'sites.latitude_deg', 'sites.longitude_deg') }}
-        <= radius_km
+    where store.earth_radius_km() * {{ central_angle_rad('site_', 'sites.') }} <= radius_km
 ),
 
 segments as (
@@ -57,7 +54,7 @@ observed as (
             where bin is null and review != 'rejected'
         ) as unresolved_events,
         count(distinct event_id) filter (where review = 'rejected') as rejected_events,
-        count(distinct (station, other_station, night)) filter (
+        count(distinct concat(station, other_station, night)) filter (
             where bin is not null
         ) as pair_nights,
         sum(samples) filter (where bin is not null) as samples,
@@ -123,7 +120,9 @@ select
     (
         select min({{ bound_at('segments', 'cells.low_elevation_deg') }})
         from segments
-        where cells.low_elevation_deg between segments.low_elevation_deg and segments.high_elevation_deg
+        where
+            cells.low_elevation_deg
+            between segments.low_elevation_deg and segments.high_elevation_deg
     ) as bound_mm_km,
     coalesce(walls.events_over_bound, 0) as events_over_bound,
     coalesce(observed.events, 0) as events,

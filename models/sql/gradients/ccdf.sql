@@ -7,9 +7,10 @@ with bins as (
         local_hour,
         bin,
         sum(steps) as steps
-    from {{ ref('chosen_bins') }}(
-        stations, systems, first_day, last_day, seasons, hours, pool, include_rejected
-    )
+    from
+        {{ ref('chosen_bins') }}(
+            stations, systems, first_day, last_day, seasons, hours, pool, include_rejected
+        )
     group by station, system, step_s, season, local_hour, bin
     having sum(steps) > 0
 ),
@@ -24,7 +25,7 @@ with_totals as (
         coalesce(season, 'all') as season_or_all,
         sum(steps) as steps
     from bins
-    group by station, system, step_s, bin, cube(season, local_hour)
+    group by station, system, step_s, bin, cube (season, local_hour)
 ),
 
 -- Every curve of a station runs to the same threshold, so that curves can be added up.

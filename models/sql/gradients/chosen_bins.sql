@@ -41,8 +41,8 @@ select
     steps
 from bins
 where
-    {{ among('stations', 'bins.station') }}
-    and {{ among('systems', 'bins.system') }}
-    and {{ among('seasons', 'bins.season') }}
-    and {{ among('hours', 'bins.local_hour') }}
-    and {{ within_days('bins.day') }}
+    {{ among('stations', 'station') }}
+    and {{ among('systems', 'system') }}
+    and {{ among('seasons', 'season') }}
+    and {{ among('hours', 'local_hour') }}
+    and {{ within_days('day') }}

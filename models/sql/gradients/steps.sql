@@ -5,7 +5,7 @@ with measured as (
         stec_tecu - start_stec_tecu as slant_change_tecu,
         vtec_tecu - start_stec_tecu / start_slant_factor as vertical_change_tecu,
         (store.earth_radius_km() + store.shell_height_km())
-        * {{ central_angle_rad('start_ipp_latitude_deg', 'start_ipp_longitude_deg', 'ipp_latitude_deg', 'ipp_longitude_deg') }} as distance_km
+        * {{ central_angle_rad('start_ipp_', 'ipp_') }} as distance_km
     from {{ ref('timed_stec') }}
     where verdict is not null
 )

@@ -7,36 +7,49 @@ with nights as (
         night,
         sum(steps)::bigint as steps,
         coalesce(sum(steps) filter (where 10 * bin > over_mm_km), 0)::bigint as exceeding
-    from {{ ref('chosen_bins') }}(
-        stations, systems, first_day, last_day, seasons, hours, pool, include_rejected
-    )
+    from
+        {{ ref('chosen_bins') }}(
+            stations, systems, first_day, last_day, seasons, hours, pool, include_rejected
+        )
     group by station, system, step_s, night
     having sum(steps) > 0
 ),
 
-numbered as (
+totals as (
     select
-        *,
-        row_number() over (partition by station, system, step_s order by night) - 1 as number,
-        count(*) over (partition by station, system, step_s) as nights
+        station,
+        system,
+        step_s,
+        list(steps order by night) as nightly_steps,
+        list(exceeding order by night) as nightly_exceeding,
+        sum(steps)::bigint as steps,
+        sum(exceeding)::bigint as exceeding,
+        count(*) as nights,
+        count(*) filter (where exceeding > 0) as nights_exceeding
     from nights
+    group by station, system, step_s
+),
+
+-- A hash stands in for random numbers, so that the limits are the same on every run.
+draws as (
+    select
+        totals.*,
+        [
+            (hash(trials.trial * 1000003 + draw) % totals.nights)::bigint + 1
+            for draw in range(totals.nights)
+        ] as drawn
+    from totals
+    cross join range(resamples) as trials (trial)
 ),
 
 resampled as (
     select
-        drawn.station,
-        drawn.system,
-        drawn.step_s,
-        sum(drawn.exceeding) / sum(drawn.steps) as probability
-    from numbered as draws
-    cross join range(resamples) as trials (trial)
-    inner join numbered as drawn
-        on
-            draws.station = drawn.station
-            and draws.system = drawn.system
-            and draws.step_s = drawn.step_s
-            and (hash(trials.trial * 1000003 + draws.number) % draws.nights)::bigint = drawn.number
-    group by drawn.station, drawn.system, drawn.step_s, trials.trial
+        station,
+        system,
+        step_s,
+        list_sum(list_select(nightly_exceeding, drawn))
+        / list_sum(list_select(nightly_steps, drawn)) as probability
+    from draws
 ),
 
 limits as (
@@ -47,19 +60,6 @@ limits as (
         quantile_cont(probability, (1 - confidence) / 2) as low,
         quantile_cont(probability, (1 + confidence) / 2) as high
     from resampled
-    group by station, system, step_s
-),
-
-totals as (
-    select
-        station,
-        system,
-        step_s,
-        sum(steps)::bigint as steps,
-        sum(exceeding)::bigint as exceeding,
-        count(*) as nights,
-        count(*) filter (where exceeding > 0) as nights_exceeding
-    from nights
     group by station, system, step_s
 )
 

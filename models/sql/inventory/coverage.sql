@@ -14,7 +14,7 @@ select
     days.interval_s,
     days.epochs_expected,
     days.epochs_present,
-    least(days.epochs_present / days.epochs_expected, 1) as observed_fraction,
+    least(coalesce(days.epochs_present / days.epochs_expected, 0), 1) as observed_fraction,
     coalesce(counts.counted_steps, 0) as counted_steps,
     coalesce(counts.slips, 0) as slips
 from days

@@ -43,7 +43,7 @@ judged as (
             first_value(inputs.full_path) over same_content,
             null
         ) as original,
-        last_value(inputs.sha256) over same_path is not distinct from inputs.sha256 as is_latest
+        last_value(inputs.sha256) over same_path as latest_sha256
     from inputs
     left join fates on inputs.serial = fates.serial
     window
@@ -62,16 +62,17 @@ select
     kind,
     station,
     loaded_at,
-    is_latest,
+    coalesce(sha256, '') = coalesce(latest_sha256, '') as is_latest,
     case
         when outcome in ('refused', 'foreign') then outcome
         when outcome = 'read' and (original is not null or covered) then 'duplicate'
-        when held or waiting_days is not null then 'waiting'
         when outcome = 'partial' or failure is not null then 'partial'
+        when held or waiting_days is not null then 'waiting'
         else 'loaded'
     end as status,
     nullif(concat_ws(
         ' ',
+        if(outcome = 'partial', reason, null),
         case
             when original is not null then 'It holds the same data as ' || original || '.'
             when covered then 'Other files cover all its times, at least as finely.'
@@ -88,9 +89,9 @@ select
             when lacks_signals
                 then 'It gives no TEC: no system in use has code and phase on two frequencies.'
             when systems_without_orbit != ''
-                then 'No orbit yet for system ' || systems_without_orbit || '.'
+                then 'Most or all orbits are missing for system ' || systems_without_orbit || '.'
         end,
-        reason,
+        if(outcome = 'partial', null, reason),
         if(original is null and not covered and waiting_days is null, note, null)
     ), '') as reason
 from judged

@@ -10,18 +10,16 @@ systems as (
         station,
         day,
         system,
-        solved,
+        solved + too_low + between_steps > 0 as has_orbit,
         observed > without_signals as has_signals,
         2 * without_orbit > observed - without_signals as lacks_orbit
     from {{ ref('system_coverage') }}
-    -- SBAS, NavIC and systems that the profile leaves out never reach the solver.
-    where observed > 0
 ),
 
 fates as (
     select
         winners.piece,
-        bool_and(systems.lacks_orbit) filter (where systems.has_signals) as waits,
+        not bool_or(systems.has_orbit) filter (where systems.has_signals) as waits,
         not bool_or(systems.has_signals) as lacks_signals,
         list(systems.system) filter (where systems.lacks_orbit) as systems_without_orbit
     from winners

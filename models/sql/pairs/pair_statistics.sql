@@ -17,7 +17,7 @@ counted as (
         low_elevation_deg,
         season,
         local_hour,
-        count(distinct (station, other_station, night)) as pair_nights,
+        count(distinct concat(station, other_station, night)) as pair_nights,
         coalesce(sum(samples) filter (where bin is not null), 0)::bigint as samples,
         coalesce(sum(samples) filter (where bin is null), 0)::bigint as unresolved_samples,
         coalesce(sum(samples) filter (where 10 * bin > over_mm_km), 0)::bigint as exceeding,

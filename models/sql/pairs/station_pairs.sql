@@ -3,7 +3,9 @@ with observed as (
         station,
         other_station,
         count(distinct day) as days,
-        sqrt(sum(quiet_squares::decimal(18, 2)) / nullif(sum(quiet_samples), 0)) as noise_floor_mm_km
+        sqrt(
+            sum(quiet_squares::decimal(18, 2)) / nullif(sum(quiet_samples), 0)
+        ) as noise_floor_mm_km
     from {{ ref('pair_histogram') }}
     group by station, other_station
 )

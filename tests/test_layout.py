@@ -1,0 +1,46 @@
+import ast
+from pathlib import Path
+
+import pytest
+
+import ionograd
+
+ROOT = Path(__file__).parents[1]
+MAY_IMPORT = {
+    "ingest": set(),
+    "kernels": set(),
+    "warehouse": {"ingest", "kernels"},
+    "dashboards": {"warehouse"},
+    "simulator": {"kernels"},
+    "cli": {"ingest", "kernels", "warehouse", "dashboards", "simulator"},
+}
+
+
+def imports_of(folder):
+    for path in (ROOT / folder).rglob("*.py"):
+        package = ["ionograd", *path.relative_to(ROOT).parent.parts]
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.Import):
+                yield from (alias.name.split(".") for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                base = package[: len(package) - node.level + 1] if node.level else []
+                module = node.module.split(".") if node.module else []
+                yield from ([*base, *module, alias.name] for alias in node.names)
+
+
+@pytest.mark.parametrize("folder", MAY_IMPORT)
+def test_data_flows_one_way_between_folders(folder):
+    imported = {name[1] for name in imports_of(folder) if name[0] == "ionograd" and name[1:]}
+    assert folder in imported
+    assert imported - {folder} <= MAY_IMPORT[folder]
+
+
+def test_kernels_know_no_files_sql_or_dataframes():
+    imported = {name[0] for name in imports_of("kernels")}
+    assert "numpy" in imported
+    assert not imported & {"polars", "pandas", "pyarrow", "duckdb", "pathlib", "os", "io"}
+
+
+def test_the_public_names_are_three():
+    assert ionograd.__all__ == ["connect", "load", "read_observations"]
+    assert [path.name for path in (ROOT / "ionograd").glob("*.py")] == ["__init__.py"]

@@ -1,0 +1,49 @@
+"""Using the product as its users do, and comparing what it made."""
+
+import shutil
+import subprocess
+import sys
+from contextlib import closing
+from pathlib import Path
+
+import ionograd
+
+IONOGRAD = str(Path(sys.executable).with_name("ionograd"))
+
+
+def command(*arguments, expect=0, **options):
+    done = subprocess.run(
+        [IONOGRAD, *map(str, arguments)], capture_output=True, text=True, timeout=600, **options
+    )
+    assert "Traceback" not in done.stderr, done.stderr
+    assert done.returncode == expect, done.stderr
+    return done
+
+
+def rows(warehouse, query, *parameters):
+    with closing(ionograd.connect(warehouse)) as db:
+        return db.execute(query, parameters).fetchall()
+
+
+def value(warehouse, query, *parameters):
+    ((only,),) = rows(warehouse, query, *parameters)
+    return only
+
+
+def dicts(warehouse, query, *parameters):
+    with closing(ionograd.connect(warehouse)) as db:
+        result = db.execute(query, parameters)
+        names = [column[0] for column in result.description]
+        return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
+
+
+def copy_of(warehouse, folder):
+    return Path(shutil.copytree(warehouse, folder / "warehouse"))
+
+
+def contents(warehouse, without=("files",)):
+    """For each public table, its row count and a hash of its rows in any order."""
+    with closing(ionograd.connect(warehouse)) as db:
+        names = [name for (name,) in db.execute("show tables").fetchall() if name not in without]
+        query = "select count(*), sum(hash(whole)) from {} as whole"
+        return {name: db.execute(query.format(name)).fetchall()[0] for name in names}
