@@ -1,0 +1,10 @@
+"""The script that Streamlit runs. It is no part of a package then, so its imports are absolute."""
+
+import json
+import sys
+
+from ionograd.dashboards.frame import run
+from ionograd.dashboards.server import Access
+
+if __name__ == "__main__":
+    run(Access(**json.loads(sys.argv[1])))

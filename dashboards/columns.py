@@ -1,0 +1,148 @@
+"""What each column is called on a page, and how its numbers are written."""
+
+from datetime import date, datetime
+from typing import Any
+
+SYSTEMS = {"G": "GPS", "R": "GLONASS", "E": "Galileo", "C": "BeiDou", "J": "QZSS"}
+SEASONS = {
+    "march_equinox": "March equinox",
+    "june_solstice": "June solstice",
+    "september_equinox": "September equinox",
+    "december_solstice": "December solstice",
+}
+METHODS = {"pair": "Station pair", "time_step": "Time step"}
+BOUNDS = {
+    "conus": "CONUS threat model",
+    "gast_d": "GAST D validation",
+    "brazil_largest": "Largest verified in Brazil",
+    "korea_largest": "Largest in Korea",
+    "sigma_vig_conus": "CONUS",
+    "sigma_vig_brazil_day": "Brazil by day",
+    "sigma_vig_broadcast_limit": "Broadcast limit",
+}
+WORDS = {
+    "system": SYSTEMS | {"I": "NavIC", "S": "SBAS"},
+    "season": SEASONS,
+    "method": METHODS,
+    "bound": BOUNDS,
+}
+SCIENTIFIC = ".1e"
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+# Formats are those that Python and Vega read alike. Any other column is named after itself.
+_COLUMNS = {
+    "awaiting": ("Awaiting review", ",.0f"),
+    "baseline_azimuth_deg": ("Azimuth (°)", ".0f"),
+    "baseline_km": ("Baseline (km)", ".1f"),
+    "bound_mm_km": ("Bound (mm/km)", ".0f"),
+    "broadcastable": ("Can be broadcast", ""),
+    "code_carrier_agrees": ("Code agrees", ""),
+    "code_carrier_tecu": ("Code minus carrier (TECU)", ".1f"),
+    "depth_m": ("Depth (m)", ".1f"),
+    "dip_latitude_deg": ("Dip latitude (°)", ".1f"),
+    "direction_deg": ("Heading (°)", ".0f"),
+    "disturbed_fraction": ("Share disturbed", ".0%"),
+    "doubtful_exceeding": ("Doubtful steps over", ",.0f"),
+    "elevation_deg": ("Elevation (°)", ".0f"),
+    "elevations_deg": ("Elevation (°)", ""),
+    "event_id": ("Event", ""),
+    "exceeding": ("Steps over", ",.0f"),
+    "gps_time": ("GPS time", ""),
+    "gradient_mm_km": ("Time-step gradient (mm/km)", ",.0f"),
+    "high_elevation_deg": ("To elevation (°)", ".0f"),
+    "high_mm_km": ("To (mm/km)", "g"),
+    "highest_daily_max_tecu": ("Highest daily peak (TECU)", ".0f"),
+    "inflation": ("Inflation", ".2f"),
+    "iono_free_residual_cm": ("Ionosphere-free step (cm)", ".1f"),
+    "largest_accepted_mm_km": ("Largest accepted (mm/km)", ",.0f"),
+    "largest_mm_km": ("Largest (mm/km)", ",.0f"),
+    "largest_with_rejected_mm_km": ("With rejected events (mm/km)", ",.0f"),
+    "latitude_deg": ("Latitude (°)", ".2f"),
+    "level_sigma_tecu": ("Levelling error (TECU)", ".2f"),
+    "loaded_at": ("Loaded (UTC)", ""),
+    "local_time_h": ("Local time (h)", ".1f"),
+    "longitude_deg": ("Longitude (°)", ".2f"),
+    "low_elevation_deg": ("From elevation (°)", ".0f"),
+    "low_mm_km": ("From (mm/km)", "g"),
+    "lowest_daily_max_tecu": ("Lowest daily peak (TECU)", ".0f"),
+    "max_doubtful_mm_km": ("Largest doubtful (mm/km)", ",.0f"),
+    "max_gradient_mm_km": ("Largest gradient (mm/km)", ",.0f"),
+    "max_roti_tecu_min": ("Largest ROTI (TECU/min)", ".1f"),
+    "max_vtec_tecu": ("Daily maximum vTEC (TECU)", ".1f"),
+    "mean_mm_km": ("Mean (mm/km)", ".2f"),
+    "mean_vtec_tecu": ("Mean vTEC (TECU)", ".1f"),
+    "multipath_m": ("Multipath (m)", ".2f"),
+    "nights_exceeding": ("Nights over", ",.0f"),
+    "noise_floor_mm_km": ("Noise floor (mm/km)", ".1f"),
+    "observed_fraction": ("Observed", ".0%"),
+    "pair_gradient_mm_km": ("Slant pair gradient (mm/km)", ",.0f"),
+    "peak_slant_mm_km": ("Slant (mm/km)", ",.0f"),
+    "peak_vertical_mm_km": ("Vertical (mm/km)", ",.0f"),
+    "probability": ("Probability", SCIENTIFIC),
+    "probability_high": ("95% upper limit", SCIENTIFIC),
+    "probability_low": ("95% lower limit", SCIENTIFIC),
+    "probability_over_400": ("P(over 400 mm/km)", SCIENTIFIC),
+    "probability_with_doubtful": ("With doubtful steps", SCIENTIFIC),
+    "probability_without_rejected": ("Without rejected events", SCIENTIFIC),
+    "reaches_probability": ("Enough samples", ""),
+    "rejected_fraction": ("Rejected", ".2%"),
+    "reviewed_at": ("Reviewed (UTC)", ""),
+    "roti_tecu_min": ("ROTI (TECU/min)", ".2f"),
+    "sha256": ("SHA-256", ""),
+    "sigma_mm_km": ("Sigma (mm/km)", ".2f"),
+    "sigma_tecu": ("Median error (TECU)", ".1f"),
+    "sigma_vig_mm_km": ("sigma_vig (mm/km)", ".1f"),
+    "signed_gradient_mm_km": ("Signed vertical gradient (mm/km)", ".1f"),
+    "slant_mm_km": ("Slant gradient (mm/km)", ",.0f"),
+    "slip_log10_odds": ("Odds of a slip (log10)", ".1f"),
+    "speed_m_s": ("Speed (m/s)", ".0f"),
+    "speed_sigma_m_s": ("± (m/s)", ".0f"),
+    "station_a": ("Station A", ""),
+    "station_b": ("Station B", ""),
+    "station_days": ("Station-days", ",.0f"),
+    "stec_tecu": ("Slant TEC (TECU)", ".1f"),
+    "step_s": ("Step (s)", "g"),
+    "third_frequency_agrees": ("Third frequency agrees", ""),
+    "threshold_mm_km": ("Threshold (mm/km)", ".0f"),
+    "vtec_tecu": ("Vertical TEC (TECU)", ".1f"),
+    "wide_lane_jump_cycles": ("Wide-lane jump (cycles)", ".2f"),
+    "width_km": ("Width (km)", ".1f"),
+    "width_sigma_km": ("± (km)", ".1f"),
+}
+
+
+def heading(column: str) -> str:
+    return _COLUMNS[column][0] if column in _COLUMNS else column.replace("_", " ").capitalize()
+
+
+def number_format(column: str) -> str:
+    return _COLUMNS[column][1] if column in _COLUMNS else ",.0f"
+
+
+def written(value: Any, column: str = "") -> str:
+    """A value as a reader sees it, in a table or in prose."""
+    match value:
+        case None:
+            return "–"
+        case bool():
+            return "yes" if value else "no"
+        case int() | float() if number_format(column) == SCIENTIFIC:
+            return _scientific(value)
+        case int() | float():
+            return format(value, number_format(column)).replace("-", "−")
+        case datetime():
+            return f"{value:%Y-%m-%d %H:%M:%S}"
+        case date():
+            return value.isoformat()
+    return WORDS.get(column, {}).get(value, str(value))
+
+
+def _scientific(value: float) -> str:
+    if value == 0:
+        return "0"
+    mantissa, exponent = format(value, SCIENTIFIC).split("e")
+    return f"{mantissa}×10{str(int(exponent)).translate(_SUPERSCRIPTS)}"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -1,0 +1,39 @@
+"""Figures as SVG and PNG, drawn without a browser or a network."""
+
+from typing import Any
+
+import vl_convert
+
+from .exhibits import Figure
+from .style import VERMILION
+
+
+def standalone(figure: Figure, width_px: int) -> dict[str, Any]:
+    """Vega-Lite that holds its data."""
+    spec = figure.spec()
+    for panel in spec.get("vconcat", []):
+        panel["width"] = width_px
+    return spec | {
+        "datasets": {name: frame.to_dicts() for name, frame in spec["datasets"].items()},
+        "width": width_px,
+        "autosize": {"type": "fit-x", "contains": "padding"},
+    }
+
+
+def svg(figure: Figure, width_px: int, simulated: bool) -> str:
+    spec = standalone(figure, width_px)
+    if simulated:
+        # A figure gets copied out of its report, and the warning must go with it.
+        spec["title"] = {
+            "text": "Simulated data",
+            "orient": "bottom",
+            "anchor": "end",
+            "color": VERMILION,
+            "fontSize": 11,
+            "offset": 0,
+        }
+    return vl_convert.vegalite_to_svg(spec, allowed_base_urls=[])
+
+
+def png(drawn: str) -> bytes:
+    return vl_convert.svg_to_png(drawn, scale=2)

@@ -1,0 +1,84 @@
+-- name: daily_vtec
+-- A long span keeps the highest day of every few.
+with days as (
+    select station, day, max_vtec_tecu, levelled_samples,
+        ntile({{ most_days }}) over (partition by station order by day) as bucket
+    from daily_vtec
+    where max_vtec_tecu is not null and {{ chosen.where("station day") }}
+)
+select station, day, max_vtec_tecu, levelled_samples
+from days
+qualify row_number() over (partition by station, bucket order by max_vtec_tecu desc, day) = 1
+order by station, day
+
+-- name: ccdf
+-- Each curve keeps the thresholds at which it turns, and its last.
+with curves as (
+    select {{ curve | sql }} as curve, threshold_mm_km,
+        sum(steps) as steps, sum(exceeding) as exceeding
+    from ccdf({{ chosen.arguments("stations systems first_day last_day seasons hours include_rejected", "pool := " ~ pool) }})
+    where step_s = {{ step_s }}
+        and season {{ ("!=" if by == "season" else "=") | sql }} 'all'
+        and local_hour {{ ("is not" if by == "local time" else "is") | sql }} null
+    group by curve, threshold_mm_km
+)
+select curve, threshold_mm_km, steps, exceeding, exceeding / steps as probability
+from curves
+where exceeding > 0
+window along as (partition by curve order by threshold_mm_km)
+qualify exceeding is distinct from lag(exceeding) over along
+    or exceeding is distinct from lead(exceeding) over along
+order by curve, threshold_mm_km
+
+-- name: tail
+with counted as (
+    {% for threshold in thresholds %}
+    select * from tail_probability({{ chosen.arguments("stations systems first_day last_day seasons hours", threshold | string, "pool := ['system']") }})
+    {% if not loop.last %}
+    union all
+    {% endif %}
+    {% endfor %}
+),
+kept as (
+    select station, step_s, threshold_mm_km, probability
+    from ccdf({{ chosen.arguments("stations systems first_day last_day seasons hours", "pool := ['system']", "include_rejected := false") }})
+    where season = 'all' and local_hour is null
+)
+select station, step_s, threshold_mm_km, exceeding, nights_exceeding, nights, counted.probability,
+    probability_low, probability_high, coalesce(kept.probability, 0) as probability_without_rejected
+from counted
+left join kept using (station, step_s, threshold_mm_km)
+order by step_s, station, threshold_mm_km
+
+-- name: vtec_by_month_and_hour
+select month(day) as month, local_hour,
+    sum(mean_vtec_tecu * levelled_samples) / sum(levelled_samples) as mean_vtec_tecu,
+    sum(levelled_samples) as samples
+from hourly_vtec
+where levelled_samples > 0 and {{ chosen.where("station day") }}
+group by month, local_hour
+order by month, local_hour
+
+-- name: probability_by_month_and_hour
+select month(night) as month, local_hour, sum(steps) as steps,
+    coalesce(sum(steps) filter (where 10 * bin > {{ threshold }}), 0) as exceeding,
+    exceeding / sum(steps) as probability
+from store.chosen_bins(
+    {{ chosen.stations }}, {{ chosen.systems }}, {{ chosen.first_day }}, {{ chosen.last_day }},
+    null, null, ['station', 'system'], {{ chosen.include_rejected }}
+)
+where step_s = {{ step_s }}
+group by month, local_hour
+having sum(steps) > 0
+order by month, local_hour
+
+-- name: seasons
+select season, count(*) filter (where state != 'unobserved') as observed_nights,
+    count(*) filter (where state = 'disturbed') as disturbed_nights,
+    disturbed_nights / observed_nights as disturbed_fraction,
+    max(max_roti_tecu_min) as max_roti_tecu_min
+from nights
+where {{ chosen.where("station night") }}
+group by season
+having observed_nights > 0
+order by list_position(['march_equinox', 'june_solstice', 'september_equinox'], season) nulls last

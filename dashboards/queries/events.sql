@@ -1,0 +1,49 @@
+-- name: event_queue
+select event_id, method, peak_slant_mm_km, review
+from store.reviewed_events
+where review in {{ reviews }} and method in {{ methods }} and {{ chosen.where("sight day") }}
+order by method, abs(peak_slant_mm_km) desc nulls last, event_id
+limit {{ most_rows }}
+
+-- name: event
+select * from events where event_id = {{ event_id }}
+
+-- name: event_front
+select speed_m_s, speed_sigma_m_s, direction_deg, width_km, width_sigma_km, depth_m, reason
+from fronts
+where event_id = {{ event_id }}
+
+-- name: event_history
+select reviewed_at, reviewer, verdict, state, note
+from reviews
+where event_id = {{ event_id }}
+order by reviewed_at desc
+limit {{ most_rows }}
+
+-- name: events
+select event_id, local_time_h, elevation_deg, peak_slant_mm_km,
+    {{ ("baseline_km" if method == "pair" else "peak_vertical_mm_km, step_s") | sql }},
+    third_frequency_agrees, code_carrier_agrees, rejected_steps_nearby, review
+from events
+where method = {{ method }} and {{ chosen.where("sight day") }}
+order by abs(peak_slant_mm_km) desc nulls last, event_id
+limit {{ most_rows }}
+
+-- name: events_by_method
+select method, count(*) as events, count(distinct episode_id) as episodes,
+    count(*) filter (where review = 'accepted') as accepted,
+    count(*) filter (where review = 'rejected') as rejected,
+    count(*) filter (where review in ('unreviewed', 'conflicting')) as awaiting,
+    count(*) filter (where unresolved) as unresolved
+from events
+where {{ chosen.where("sight day") }}
+group by method
+order by method
+
+-- name: reviews
+select coalesce(event_id, reviewed_event_id, review_id) as event_id, reviewed_at, reviewer, verdict,
+    state, note
+from (select *, start_time::date as day from reviews)
+where state = 'unreadable' or {{ chosen.where("sight day") }}
+order by state in ('current', 'superseded'), reviewed_at desc
+limit {{ most_rows }}

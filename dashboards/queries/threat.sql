@@ -1,0 +1,105 @@
+-- name: bounds
+select bound, quantity, low_elevation_deg, high_elevation_deg, low_mm_km, high_mm_km, source
+from threat_bounds
+where quantity = {{ quantity }}
+order by bound, low_elevation_deg
+
+-- name: pair_events
+-- Many events are thinned to the steepest of each review, degree and 20 mm/km.
+select event_id, elevation_deg, abs(peak_slant_mm_km) as pair_gradient_mm_km, baseline_km, review
+from store.reviewed_events
+where method = 'pair' and not unresolved and {{ chosen.where("sight day") }}
+qualify count(*) over () <= {{ most_events }} or row_number() over (
+    partition by review, floor(elevation_deg), floor(pair_gradient_mm_km / 20)
+    order by pair_gradient_mm_km desc, event_id
+) = 1
+order by pair_gradient_mm_km desc, event_id
+limit {{ most_events }}
+
+-- name: threat_model
+select * from threat_model(
+    {{ site.latitude_deg }}, {{ site.longitude_deg }}, {{ site.radius_km }}, against := {{ against }},
+    {{ chosen.arguments("first_day last_day include_rejected") }}
+)
+
+-- name: threat_by_elevation
+with kept as (
+    select * from threat_model(
+        {{ site.latitude_deg }}, {{ site.longitude_deg }}, {{ site.radius_km }},
+        {{ chosen.arguments("first_day last_day", "include_rejected := false") }}, against := {{ against }}
+    )
+),
+everything as (
+    select low_elevation_deg, start_hour, largest_mm_km as largest_with_rejected_mm_km
+    from threat_model(
+        {{ site.latitude_deg }}, {{ site.longitude_deg }}, {{ site.radius_km }},
+        {{ chosen.arguments("first_day last_day", "include_rejected := true") }}, against := {{ against }}
+    )
+)
+select low_elevation_deg || '–' || high_elevation_deg as elevations_deg,
+    min(bound_mm_km) as bound_mm_km, max(largest_mm_km) as largest_mm_km,
+    max(largest_accepted_mm_km) as largest_accepted_mm_km,
+    max(largest_with_rejected_mm_km) as largest_with_rejected_mm_km,
+    arg_max(worst_baseline_km, largest_mm_km) as baseline_km,
+    sum(events_over_bound) as events_over_bound, sum(unresolved_events) as unresolved_events,
+    sum(samples) as samples
+from kept
+inner join everything using (low_elevation_deg, start_hour)
+group by low_elevation_deg, high_elevation_deg
+order by low_elevation_deg
+
+-- name: pairs
+select station_a, station_b, baseline_km, baseline_azimuth_deg, days, noise_floor_mm_km, reason
+from station_pairs
+{% if chosen.stations is not none %}
+where station_a in {{ chosen.stations }} or station_b in {{ chosen.stations }}
+{% endif %}
+order by baseline_km, station_a, station_b
+limit {{ most_rows }}
+
+-- name: fronts
+select event_id, abs(peak_slant_mm_km) as pair_gradient_mm_km, speed_m_s, speed_sigma_m_s,
+    direction_deg, width_km, width_sigma_km, abs(depth_m) as depth_m, reason
+from fronts
+inner join (
+    select event_id, peak_slant_mm_km from store.reviewed_events
+    where review != 'rejected' and {{ chosen.where("sight day") }}
+) using (event_id)
+order by speed_m_s is null, pair_gradient_mm_km desc, event_id
+limit {{ most_rows }}
+
+-- name: sigma_vig
+select station, system, step_s, days, samples, mean_mm_km, sigma_mm_km, inflation, sigma_vig_mm_km,
+    noise_floor_mm_km, reaches_probability, broadcastable
+from overbound(
+    {{ chosen.arguments("stations systems first_day last_day", "from_hour := " ~ rule.from_hour, "to_hour := " ~ rule.to_hour) }},
+    tail_probability := {{ rule.probability }}, nominal_only := {{ rule.nominal_only }}
+)
+where season = 'all' and low_distance_km is null
+order by station, system, step_s
+
+-- name: signed_tails
+-- The share of steps at or beyond each gradient, on its side of the median. Each 1/25 of a decade
+-- keeps its outermost point.
+with bins as (
+    select tenths_mm_km / 10 as signed_gradient_mm_km, sum(steps) as steps
+    from store.signed_bins(
+        [{{ fit.station }}], [{{ fit.system }}], {{ chosen.first_day }}, {{ chosen.last_day }},
+        {{ rule.from_hour }}, {{ rule.to_hour }}, {{ rule.nominal_only }}
+    )
+    where step_s = {{ fit.step_s }}
+    group by tenths_mm_km
+),
+tails as (
+    select signed_gradient_mm_km, least(
+        sum(steps) over (order by signed_gradient_mm_km),
+        sum(steps) over (order by signed_gradient_mm_km desc)
+    ) / sum(steps) over () as probability
+    from bins
+)
+select * from tails
+qualify row_number() over (
+    partition by sign(signed_gradient_mm_km), floor(25 * log10(probability))
+    order by abs(signed_gradient_mm_km) desc
+) = 1
+order by signed_gradient_mm_km

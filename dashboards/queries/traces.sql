@@ -1,0 +1,130 @@
+-- name: thinning
+{# The rows of `samples` that hold the extremes of each run of a line, about `most` in all. #}
+{% macro thinned(value, line, most) %}
+numbered as (
+    select *, row_number() over (partition by {{ line | sql }} order by gps_time)
+        // ceil(2 * count(*) over () / {{ most }}) as run
+    from samples
+),
+thinned as (
+    select * exclude (run) from numbered
+    window peers as (partition by {{ line | sql }}, run order by {{ value | sql }}, gps_time)
+    qualify row_number() over peers in (1, count(*) over (partition by {{ line | sql }}, run))
+)
+{%- endmacro %}
+{# Naming the days lets DuckDB skip the others. #}
+{% macro within(span) -%}
+day between {{ span.start.date() }} and {{ span.end.date() }}
+        and gps_time between {{ span.start }} and {{ span.end }}
+{%- endmacro %}
+
+-- name: nights_of_station
+select night, max(max_gradient_mm_km) as max_gradient_mm_km,
+    arg_max(local_hour, max_gradient_mm_km) as steepest_hour,
+    list(distinct step_s order by step_s) as steps_s
+from hourly_gradients
+where {{ chosen.where("station day") }}
+group by night
+order by max_gradient_mm_km desc, night
+
+-- name: night_vtec
+{% from "thinning" import thinned, within %}
+with samples as (
+    select satellite, gps_time, vtec_tecu, elevation_deg,
+        count(*) filter (where coalesce(verdict, 'slip') in ('doubtful', 'slip'))
+            over (partition by satellite order by gps_time) as stretch
+    from store.timed_stec
+    where {{ chosen.where("station system") }} and above_mask
+        and {{ within(span) | sql }}
+),
+{{ thinned("vtec_tecu", "satellite", 8000) | sql }}
+select * from thinned order by satellite, gps_time
+
+-- name: night_gradients
+{% from "thinning" import thinned, within %}
+with samples as (
+    select satellite, gps_time, gradient_mm_km, step_s, elevation_deg
+    from time_step_gradients
+    where {{ chosen.where("station system") }} and step_s = {{ step_s }}
+        and {{ within(span) | sql }}
+),
+{{ thinned("gradient_mm_km", "satellite", 5000) | sql }}
+select * from thinned order by satellite, gps_time
+
+-- name: night_rejected
+{% from "thinning" import within %}
+select satellite, gps_time, verdict, gradient_mm_km, slip_log10_odds
+from rejected_steps
+where {{ chosen.where("station system") }}
+    and {{ within(span) | sql }}
+order by gradient_mm_km desc nulls last, gps_time, satellite
+limit 1000
+
+-- name: night_roti
+{% from "thinning" import within %}
+select satellite, gps_time, roti_tecu_min, elevation_deg
+from roti
+where {{ chosen.where("station") }}
+    {% if chosen.systems %}
+    and left(satellite, 1) in {{ chosen.systems }}
+    {% endif %}
+    and elevation_deg >= store.mask_deg()
+    and {{ within(span) | sql }}
+order by satellite, gps_time
+
+-- name: night_tracks
+{% from "thinning" import thinned, within %}
+with samples as (
+    select satellite, gps_time, ipp_latitude_deg as latitude_deg,
+        ipp_longitude_deg as longitude_deg, gradient_mm_km
+    from time_step_gradients
+    where {{ chosen.where("station system") }} and step_s = {{ step_s }}
+        and {{ within(span) | sql }}
+),
+{{ thinned("gradient_mm_km", "satellite", 4000) | sql }}
+select * from thinned order by gradient_mm_km, satellite, gps_time
+
+-- name: event_tec
+{% from "thinning" import thinned, within %}
+with samples as (
+    select station, gps_time, stec_tecu, code_carrier_tecu, verdict,
+        count(*) filter (where coalesce(verdict, 'slip') in ('doubtful', 'slip'))
+            over (partition by station order by gps_time) as stretch
+    from stec
+    where {{ chosen.where("station") }} and satellite = {{ event.satellite }}
+        and {{ within(span) | sql }}
+),
+{{ thinned("stec_tecu", "station", 2000) | sql }}
+select * from thinned order by station, gps_time
+
+-- name: event_gradient
+{% from "thinning" import thinned, within %}
+with samples as (
+    {% if event.other_station %}
+    select satellite, gps_time, gradient_mm_km as slant_mm_km
+    from pair_gradients
+    where station_a = {{ event.station }} and station_b = {{ event.other_station }}
+        and gradient_mm_km is not null
+    {% else %}
+    select satellite, gps_time, slant_mm_km
+    from store.steps
+    where station = {{ event.station }} and counted
+    {% endif %}
+        and satellite = {{ event.satellite }}
+        and {{ within(span) | sql }}
+),
+{{ thinned("slant_mm_km", "satellite", 1000) | sql }}
+select gps_time, slant_mm_km from thinned order by gps_time
+
+-- name: event_witness
+{% from "thinning" import thinned, within %}
+with samples as (
+    select station, gps_time, 100 * iono_free_residual_m as iono_free_residual_cm,
+        wide_lane_jump_cycles, verdict
+    from stec
+    where {{ chosen.where("station") }} and satellite = {{ event.satellite }}
+        and verdict is not null
+        and {{ within(span) | sql }}
+),
+{{ thinned("iono_free_residual_cm", "station, verdict", 2000) | sql }}
+select * from thinned order by station, gps_time
