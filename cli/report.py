@@ -38,9 +38,7 @@ def report(
     ] = "conus",
     assets: Annotated[
         Path | None,
-        typer.Option(
-            metavar="DIR", file_okay=False, help="Also write SVG, PNG and CSV files here."
-        ),
+        typer.Option(metavar="DIR", file_okay=False, help="Also write SVG, PNG and CSV here."),
     ] = None,
 ) -> None:
     """Write a self-contained HTML report, for any stations and dates or for an airport."""

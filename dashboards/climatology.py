@@ -77,7 +77,14 @@ def daily_vtec(source: Source, chosen: Selection) -> Figure:
     return replace(figure, chart=chart)
 
 
-def ccdf(source: Source, chosen: Selection, step_s: float, by: str = "station") -> Figure:
+def ccdf(
+    source: Source,
+    chosen: Selection,
+    step_s: float,
+    by: str = "station",
+    limits: Table | None = None,
+) -> Figure:
+    """`limits` is a `tail` table, whose confidence limits go on the stations' curves."""
     chosen, note = featured(source, chosen) if by == "station" else (chosen, "")
     curve, labels = CURVES[by]
     pool = literal([name for name in ("station", "system") if name != by])
@@ -108,7 +115,15 @@ def ccdf(source: Source, chosen: Selection, step_s: float, by: str = "station") 
         shape=shape_by("curve", shown).legend(legend), tooltip=tooltips(frame)
     )
     layers = [curves.mark_line(strokeWidth=1.6), points]
+    more, drawn = {}, {"curves": frame.with_columns(pl.col("curve").replace(names))}
+    if limits and by == "station" and chosen.include_rejected:
+        more["limits"], drawn["bars"] = limits.result, _bars(limits, step_s, names, frame)
+        bars = curves.properties(data=alt.NamedData("bars")).mark_rule(clip=True, strokeWidth=1.5)
+        layers.append(bars.encode(y2="probability_high:Q"))
+        if len(drawn["bars"]):
+            figure = replace(figure, caption=f"{figure.caption} Upright bars are 95% limits.")
     if not bounds.frame.is_empty():
+        more["bounds"] = bounds
         rule = data("bounds").encode(x="low_mm_km:Q", y=alt.value(0))
         layers += [
             rule.mark_rule(color=MUTED, strokeDash=[5, 4]).encode(y2=alt.value("height")),
@@ -116,9 +131,29 @@ def ccdf(source: Source, chosen: Selection, step_s: float, by: str = "station") 
         ]
     return replace(
         figure,
-        chart=alt.layer(*layers, height=320),
-        more_results={} if bounds.frame.is_empty() else {"bounds": bounds},
-        drawn={"curves": frame.with_columns(pl.col("curve").replace(names))},
+        chart=alt.layer(*layers, height=290),
+        more_results=more,
+        drawn=drawn,
+    )
+
+
+def _bars(
+    limits: Table, step_s: float, names: dict[str, str], curves: pl.DataFrame
+) -> pl.DataFrame:
+    """Stations' bars stand side by side. A limit of zero runs to the foot of the log axis."""
+    place = pl.col("station").rank("dense") - (pl.col("station").n_unique() + 1) / 2
+    return (
+        limits.result.frame.filter(step_s=step_s)
+        .drop_nulls("probability_low")
+        .select(
+            "probability_high",
+            curve=pl.col("station").replace(names),
+            threshold_mm_km=pl.col("threshold_mm_km")
+            + place * largest(curves, "threshold_mm_km") / 200,
+            probability=pl.col("probability_low").clip(
+                decades(smallest(curves, "probability"))[-1]
+            ),
+        )
     )
 
 
@@ -128,7 +163,7 @@ def tail(source: Source, chosen: Selection, thresholds: Sequence[int] = THRESHOL
         "tail-probabilities",
         "Tail probabilities, with and without rejected events",
         "The limits come from resampling whole nights, since the steps of one bubble are not "
-        f"independent. One night, or no step over the threshold, gives no limits.{note}",
+        f"independent. {conditions(source)}. One night, or no step over the threshold, gives no limits.{note}",
         source.query("tail", chosen, thresholds=thresholds),
     )
 

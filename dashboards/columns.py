@@ -74,7 +74,7 @@ _COLUMNS = {
     "multipath_m": ("Multipath (m)", ".2f"),
     "nights_exceeding": ("Nights over", ",.0f"),
     "noise_floor_mm_km": ("Noise floor (mm/km)", ".1f"),
-    "observed_fraction": ("Observed", ".0%"),
+    "observed_fraction": ("Observed", ".1%"),
     "pair_gradient_mm_km": ("Slant pair gradient (mm/km)", ",.0f"),
     "peak_slant_mm_km": ("Slant (mm/km)", ",.0f"),
     "peak_vertical_mm_km": ("Vertical (mm/km)", ",.0f"),

@@ -1,6 +1,5 @@
 """Events, their reviews, and the evidence for one of them."""
 
-from dataclasses import replace
 from datetime import timedelta
 from typing import Any
 
@@ -13,7 +12,7 @@ from .night import Span
 from .selection import Selection
 from .source import Result, Source
 from .style import (
-    COLOURS,
+    BLUE,
     CROSS,
     INK,
     MUTED,
@@ -60,7 +59,7 @@ def reviews(source: Source, chosen: Selection) -> Table:
         "Reviews",
         "Every verdict, with those that were superseded. An orphaned one has lost its event.",
         source.query("reviews", chosen),
-        "No event has been reviewed. Use the dashboard's Event review page, or ionograd review.",
+        "No event has been reviewed. The dashboard's Event review page records verdicts.",
     )
 
 
@@ -113,8 +112,8 @@ def _trace(
     x = time_axis("gps_time", span.start, span.end, f"GPS time, {event['start_time']:%-d %b %Y}")
     lead = timedelta(seconds=event["step_s"] or 15)
     band = pl.DataFrame({"gps_time": [event["start_time"] - lead], "until": [event["end_time"]]})
-    shade = data("band").mark_rect(color=ORANGE, opacity=0.2).encode(x=x, x2="until:T")
-    chart = alt.layer(shade, *(layer.encode(x=x) for layer in layers), height=170)
+    shade = data("band").mark_rect(color=ORANGE, opacity=0.2).encode(x2="until:T")
+    chart = alt.layer(shade, *layers, height=170).encode(x=x)
     nothing = "There is no value here, since the offset between the stations is unresolved."
     return Figure(name, title, caption, result, nothing, chart, drawn={"band": band})
 
@@ -133,8 +132,8 @@ def tec_trace(source: Source, event: Event) -> Figure:
         event,
         "event-tec",
         "Slant TEC",
-        "Lines are from the two phases. Dots are code minus carrier, which follows a real wall "
-        "but not a slip. The band is the event.",
+        "Lines: phase. Dots: code minus carrier, which follows a wall but not a slip. "
+        "Band: the event.",
         result,
         by_station.mark_circle(size=12, opacity=0.45).encode(y=_y("code_carrier_tecu", **options)),
         by_station.mark_line(strokeWidth=1.8, strokeCap="round").encode(
@@ -152,26 +151,31 @@ def gradient_trace(source: Source, event: Event) -> Figure:
         else f"{event['step_s']:g} s steps on a {settings['shell_height_km']:g} km shell"
     )
     dots = data().encode(y=_y("slant_mm_km"), tooltip=tooltips(result.frame))
-    figure = _trace(
+    limits = [
+        data("band")
+        .mark_rule(color=MUTED, strokeDash=[5, 4])
+        .encode(x=alt.value(0), x2=alt.value("width"), y=alt.datum(sign * threshold))
+        for sign in (-1, 1)
+    ]
+    return _trace(
         event,
         "event-gradient",
         f"{METHODS[event['method']]} gradient",
         f"{what}. Dashed: the event threshold.",
         result,
-        dots.mark_rule(color=COLOURS[0], opacity=0.35).encode(y2=alt.datum(0)),
-        dots.mark_circle(size=20, color=COLOURS[0], opacity=1),
+        dots.mark_rule(color=BLUE, opacity=0.35).encode(y2=alt.datum(0)),
+        dots.mark_circle(size=20, color=BLUE, opacity=1),
+        *limits,
     )
-    rules = [
-        data("band").mark_rule(color=MUTED, strokeDash=[5, 4]).encode(y=alt.datum(sign * threshold))
-        for sign in (-1, 1)
-    ]
-    return replace(figure, chart=alt.layer(figure.chart, *rules))
 
 
 def witness_trace(source: Source, event: Event) -> Figure:
     result = _query(source, "event_witness", event)
     present = [verdict for verdict in _VERDICTS if verdict in result.frame["verdict"]]
     shapes = shape_by("verdict", present, [_VERDICTS[verdict] for verdict in present])
+    reach_cm = 1.5 * (
+        result.frame["iono_free_residual_cm"].abs().fill_null(0).to_numpy().max(initial=10)
+    )
     marks = data().mark_point(strokeWidth=1.3, opacity=0.9)
     return _trace(
         event,
@@ -181,7 +185,13 @@ def witness_trace(source: Source, event: Event) -> Figure:
         "wall, and jumps at most slips.",
         result,
         marks.encode(
-            y=_y("iono_free_residual_cm"),
+            y=y_of(
+                "iono_free_residual_cm",
+                scale=alt.Scale(type="symlog", constant=5, domain=[-reach_cm, reach_cm]),
+                axis=alt.Axis(
+                    minExtent=40, values=[-1000, -100, -10, 0, 10, 100, 1000], tickCount=7
+                ),
+            ),
             color=colour_by("station", _stations(event)),
             shape=shapes.legend(symbolStrokeColor=INK),
             size=alt.when("datum.verdict == 'clean'").then(alt.value(8)).otherwise(alt.value(70)),

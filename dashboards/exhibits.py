@@ -24,6 +24,14 @@ class Table:
     result: Result
     when_empty: str = NO_DATA
 
+    @property
+    def results(self) -> dict[str, Result]:
+        return {"main": self.result}
+
+    @property
+    def is_empty(self) -> bool:
+        return self.result.frame.is_empty()
+
 
 @dataclass(frozen=True)
 class Figure(Table):
@@ -37,12 +45,17 @@ class Figure(Table):
     def results(self) -> dict[str, Result]:
         return {"main": self.result, **self.more_results}
 
+    @property
+    def is_empty(self) -> bool:
+        return self.chart is None or super().is_empty
+
     def spec(self) -> dict[str, Any]:
         """Vega-Lite, with a frame for each data set."""
         assert self.chart is not None
         frames = {name: result.frame for name, result in self.results.items()} | dict(self.drawn)
         return self.chart.to_dict(validate=False) | {
             "config": CONFIG,
+            "autosize": {"type": "fit-x", "contains": "padding"},
             "description": self.title,
             "datasets": {name: _for_vega(frame) for name, frame in frames.items()},
         }

@@ -16,7 +16,6 @@ def standalone(figure: Figure, width_px: int) -> dict[str, Any]:
     return spec | {
         "datasets": {name: frame.to_dicts() for name, frame in spec["datasets"].items()},
         "width": width_px,
-        "autosize": {"type": "fit-x", "contains": "padding"},
     }
 
 
@@ -30,7 +29,7 @@ def svg(figure: Figure, width_px: int, simulated: bool) -> str:
             "anchor": "end",
             "color": VERMILION,
             "fontSize": 11,
-            "offset": 0,
+            "offset": 2,
         }
     return vl_convert.vegalite_to_svg(spec, allowed_base_urls=[])
 

@@ -75,7 +75,9 @@ def _schema(source: Source) -> None:
     columns, macros = source.query("schema").frame, source.query("macros").frame
     tables = columns["name"].unique(maintain_order=True).to_list()
     calls = {signature.split("(")[0] + "()": (signature, text) for signature, text in macros.rows()}
-    name = st.selectbox("Tables and macros", [*tables, *calls], key="table", **IN_URL)
+    name = st.selectbox(
+        "Tables and macros", [*tables, *calls], tables.index("events"), key="table", **IN_URL
+    )
     if name in calls:
         block("empty code", calls[name][0])
         block("caption", calls[name][1] or "")
@@ -87,4 +89,4 @@ def _schema(source: Source) -> None:
         f'<p class="caption">{escape(comment or "")}</p></td></tr>'
         for column, kind, comment in own.select("column_name", "data_type", "comment").rows()
     )
-    st.html(f'<table class="checks">{rows}</table>')
+    st.html(f'<div class="rows" tabindex="0"><table class="checks">{rows}</table></div>')

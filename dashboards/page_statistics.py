@@ -71,8 +71,9 @@ def climatology_page(visit: Visit) -> None:
         )
         rejected = st.toggle("Include rejected events", True, key="rejected", **IN_URL)
     chosen = replace(chosen, include_rejected=rejected)
-    show(climatology.ccdf(source, chosen, step_s, by))
-    show(climatology.tail(source, chosen, [threshold]))
+    tail = climatology.tail(source, chosen, [threshold])
+    show(climatology.ccdf(source, chosen, step_s, by, tail))
+    show(tail)
     st.header("Seasons and hours", anchor=False)
     left, right = st.columns(2, gap="large")
     with left:

@@ -24,7 +24,16 @@ def _choose(visit: Visit) -> threat.Threat | None:
     with st.container(horizontal=True):
         north = st.number_input("Airport latitude (°)", -90.0, 90.0, key="lat", **optional)
         east = st.number_input("Airport longitude (°)", -180.0, 180.0, key="lon", **optional)
-        radius_km = st.number_input("Radius (km)", 1, 20_000, 100, 10, key="radius", **IN_URL)
+        radius_km = st.number_input(
+            "Radius (km)",
+            1,
+            20_000,
+            100,
+            10,
+            key="radius",
+            disabled=None in (north, east),
+            **IN_URL,
+        )
         against = st.selectbox(
             "Bound", names, format_func=lambda name: BOUNDS.get(name, name), key="bound", **IN_URL
         )
@@ -84,5 +93,6 @@ def _sigma_vig(visit: Visit) -> None:
         for fit in sigma_vig.fits(table)
     }
     if fits:
+        block("caption", sigma_vig.context(visit.source))
         name = st.selectbox("Overbound of", list(fits), key="fit", width=300, **IN_URL)
         show(sigma_vig.overbound(visit.source, chosen, rule, fits[name]))

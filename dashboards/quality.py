@@ -95,7 +95,7 @@ def biases(source: Source, chosen: Selection) -> Table:
     return Table(
         "biases",
         "Code biases by source",
-        "One bias per station, day and satellite. Its error shifts TEC, and hardly moves a gradient.",
+        "One per station, day and satellite. Its error shifts TEC, and hardly moves a gradient.",
         source.query("bias_sources", chosen),
     )
 

@@ -3,7 +3,7 @@
 import hashlib
 import re
 from contextlib import closing
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import UTC, date, datetime
 from importlib.metadata import version
 from pathlib import Path
@@ -140,7 +140,6 @@ def _template() -> jinja2.Template:
         html_table=html_table,
         digest=_digest,
         steepest_night=_steepest_night,
-        replace=replace,
         version=version("ionograd"),
         now=datetime.now(UTC),
     )

@@ -54,8 +54,11 @@ def table(source: Source, chosen: Selection, rule: Rule, note: str = "") -> Tabl
 def context(source: Source) -> str:
     """Published values to set beside ours."""
     bounds = source.query("bounds", quantity="sigma_vig").frame.to_dicts()
-    values = "; ".join(f"{written(row['bound'], 'bound')}, {row['low_mm_km']:g}" for row in bounds)
-    return f"For comparison, in mm/km: {values}."
+    values = "; ".join(
+        f"{row['low_mm_km']:g} mm/km ({row['source']})"
+        for row in sorted(bounds, key=lambda row: row["low_mm_km"])
+    )
+    return f"Values to set beside these: {values}."
 
 
 def fits(fitted: Table) -> list[dict[str, Any]]:

@@ -1,7 +1,7 @@
 """The look that all charts share."""
 
 from collections.abc import Sequence
-from datetime import date, datetime
+from datetime import UTC, date, datetime, time
 from typing import Any
 
 import altair as alt
@@ -96,11 +96,9 @@ def probability_axis(lowest: float, title: str) -> alt.Y:
     )
 
 
-def _instant(moment: date) -> alt.DateTime:
-    year, month, day, hours, minutes, seconds = moment.timetuple()[:6]
-    return alt.DateTime(
-        year=year, month=month, date=day, hours=hours, minutes=minutes, seconds=seconds, utc=True
-    )
+def _instant(moment: date) -> alt.ExprRef:
+    whole = moment if isinstance(moment, datetime) else datetime.combine(moment, time())
+    return alt.ExprRef(f"{whole.replace(tzinfo=UTC).timestamp() * 1000:.0f}")
 
 
 def time_axis(column: str, start: date, end: date, title: str | None) -> alt.X:
@@ -113,7 +111,7 @@ def time_axis(column: str, start: date, end: date, title: str | None) -> alt.X:
     return alt.X(
         f"{column}:T",
         title=title,
-        scale=alt.Scale(type="utc", domain=[_instant(start), _instant(end)]),
+        scale=alt.Scale(type="utc", domainMin=_instant(start), domainMax=_instant(end), nice=False),
         axis=alt.Axis(labelOverlap=True, labelSeparation=8, **ticks),
     )
 

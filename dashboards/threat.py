@@ -235,7 +235,11 @@ def threat_table(threat: Threat) -> Table:
         "Slant pair gradients. The bound is its value at the foot of the band. An event that "
         "crosses into another band, or another span of hours, counts in each.",
         threat.source.query(
-            "threat_by_elevation", threat.chosen, site=threat.site, against=threat.against
+            "threat_by_elevation",
+            threat.chosen,
+            site=threat.site,
+            against=threat.against,
+            any_rejected=threat.cells.frame["rejected_events"].sum() > 0,
         ),
     )
 

@@ -43,16 +43,15 @@ def cards(items: Iterable[tuple[str, str, str]]) -> None:
 
 def show(exhibit: Table) -> None:
     with st.container(gap="xsmall", key=f"exhibit-{exhibit.name}"):
-        drawable = not isinstance(exhibit, Figure) or exhibit.chart is not None
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             st.html(f'<div class="exhibit"><h3>{escape(exhibit.title)}</h3></div>')
             _offer(exhibit)
-        if exhibit.result.frame.is_empty() or not drawable:
+        if exhibit.is_empty:
             block("empty", exhibit.when_empty)
             return
         block("caption", exhibit.caption)
         if isinstance(exhibit, Figure):
-            st.vega_lite_chart(spec=_outer_height(exhibit.spec()), theme=None, width="stretch")
+            st.vega_lite_chart(spec=_spec(exhibit), theme=None, width="stretch")
         else:
             st.html(
                 f'<div class="rows" tabindex="0">{html_table(exhibit.result.frame, MOST_ROWS)}</div>'
@@ -61,15 +60,15 @@ def show(exhibit: Table) -> None:
                 block("caption", f"These are the first {MOST_ROWS} rows. The SQL page has all.")
 
 
-def _outer_height(spec: dict[str, Any]) -> dict[str, Any]:
-    """A chart's height is that of its plot; Streamlit would fit the axes and legend inside it."""
-    return spec | {"autosize": {"type": "fit-x", "contains": "padding"}}
+def _spec(figure: Figure) -> dict[str, Any]:
+    # Thousands of marks are slow as SVG.
+    renderer = "canvas" if len(figure.result.frame) > 1000 else "svg"
+    return figure.spec() | {"usermeta": {"embedOptions": {"renderer": renderer}}}
 
 
 def _offer(exhibit: Table) -> None:
-    results = exhibit.results if isinstance(exhibit, Figure) else {"main": exhibit.result}
     with st.popover("SQL and data", type="tertiary", key=f"offer-{exhibit.name}"):
-        for name, result in results.items():
+        for name, result in exhibit.results.items():
             stem = exhibit.name if name == "main" else f"{exhibit.name}-{name}"
             st.download_button(
                 f"Download {stem}.csv",

@@ -21,7 +21,7 @@ limit {{ most_rows }}
 
 -- name: inputs
 -- Observation files that hold a chosen station and day, and every product.
-select path, kind, sha256
+select parse_filename(path) as file, kind, sha256
 from store.input_statuses
 where status in ('loaded', 'partial') and (kind != 'observations' or serial in (
     select serial
@@ -29,7 +29,7 @@ where status in ('loaded', 'partial') and (kind != 'observations' or serial in (
     inner join store.pieces using (piece)
     where {{ chosen.where("station day") }}
 ))
-order by kind != 'observations', path, sha256
+order by kind != 'observations', file, sha256
 
 -- name: station_coverage
 select station, marker, array_to_string(receivers, ', ') as receivers,

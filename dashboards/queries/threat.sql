@@ -31,10 +31,14 @@ with kept as (
 ),
 everything as (
     select low_elevation_deg, start_hour, largest_mm_km as largest_with_rejected_mm_km
+{% if any_rejected %}
     from threat_model(
         {{ site.latitude_deg }}, {{ site.longitude_deg }}, {{ site.radius_km }},
         {{ chosen.arguments("first_day last_day", "include_rejected := true") }}, against := {{ against }}
     )
+{% else %}
+    from kept  -- no event is rejected
+{% endif %}
 )
 select low_elevation_deg || '–' || high_elevation_deg as elevations_deg,
     min(bound_mm_km) as bound_mm_km, max(largest_mm_km) as largest_mm_km,
