@@ -69,7 +69,10 @@ def read_code_dcb(text: str, remarks: Remarks) -> Tables:
     report_unreadable(lost, "row", remarks)
     note_passed_over(unused, "row", remarks)
     if any(row_span[0] is None for _, _, row_span in rows):
-        remarks.notes.append("its title does not say which days its biases are for")
+        remarks.notes.append(
+            "its title does not say which days its biases are for, so none is used. "
+            "Load the dated file from its analysis centre"
+        )
     owner = re.match(r"\s*([A-Z]{3})[A-Z]*'S ", text)
     return _table(owner[1] if owner else "COD", rows)
 

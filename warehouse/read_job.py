@@ -5,7 +5,7 @@ import io
 import json
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field, replace
-from datetime import date, datetime, timedelta
+from datetime import date, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -237,13 +237,13 @@ def _store_product(root: Path, product: Product) -> dict[str, Any]:
         pl.col(column).cast(pl.Datetime("us")) for column in _TIME_COLUMNS[product.table]
     )
     first_time, last_time = product.rows.select(
-        first=first.fill_null(datetime(1980, 1, 6)).min(),
-        last=last.fill_null(datetime(2200, 1, 1)).max(),
+        first=first.min(),
+        last=last.max(),
     ).row(0)
     return {
         "product": name,
         "contents": product.table,
-        "first_time": first_time.isoformat(),
-        "last_time": last_time.isoformat(),
+        "first_time": first_time and first_time.isoformat(),
+        "last_time": last_time and last_time.isoformat(),
         "simulated": product.simulated,
     }

@@ -59,9 +59,7 @@ def _chain(graph: _Graph, start: str, goal: str) -> tuple[float, float] | None:
 
 def _read_products(rows: pl.DataFrame, station: str, time: datetime) -> list[_Product]:
     start, end = pl.col("start_time"), pl.col("end_time")
-    valid = rows.drop_nulls("bias_ns").filter(
-        (start <= time).fill_null(True) & (end > time).fill_null(True)
-    )
+    valid = rows.drop_nulls("bias_ns").filter((start <= time) & (end > time))
     products = []
     for part in valid.partition_by("product"):
         own = part.filter(pl.col("station").is_null() | (pl.col("station") == station))

@@ -20,6 +20,8 @@ Result = TypeVar("Result")
 _ONE_THREAD = dict.fromkeys(
     ("POLARS_MAX_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"
 )
+# glibc would hand numpy's large temporaries back to the system, and fault them in again.
+_KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**27)}
 _DEATHS_WITHOUT_PROGRESS = 3
 
 
@@ -82,7 +84,10 @@ class LocalWorkers:
     ) -> Iterator[tuple[int, Result]]:
         if self._pool is None:
             self._pool = loky.ProcessPoolExecutor(
-                self._jobs, initializer=follow_parent, initargs=(os.getpid(),), env=_ONE_THREAD
+                self._jobs,
+                initializer=follow_parent,
+                initargs=(os.getpid(),),
+                env=_ONE_THREAD | _KEEP_MEMORY,
             )
         waiting = iter(tasks.items())
         running: dict[Future[Result], int] = {}
