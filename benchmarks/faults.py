@@ -1,0 +1,125 @@
+"""Loads that are killed, interrupted, short of disk or run twice at once, on simulated data.
+
+After each, the warehouse must be whole and keep its review, and the next load must complete it to
+the tables of an undisturbed one. A reader queries all the while.
+"""
+
+import argparse
+import os
+import random
+import shutil
+import signal
+import subprocess
+import tempfile
+import time
+from collections import Counter
+from collections.abc import Callable
+from contextlib import suppress
+from datetime import date, timedelta
+from pathlib import Path
+
+import psutil
+
+import ionograd
+from ionograd.simulator.network import CLUSTER
+from ionograd.simulator.simulate import simulate
+from ionograd.warehouse.reviews import record_review
+from tests.using import contents, value
+
+from .measure import IONOGRAD, table
+
+
+class Trial:
+    def __init__(self, scratch: Path) -> None:
+        # Enough days that the second load also compacts.
+        days = [date(2013, 3, 14) + timedelta(days=n) for n in range(18)]
+        simulate(scratch / "old", CLUSTER[:3], days[:1], hours=(22, 25), truth=False)
+        simulate(scratch / "new", CLUSTER[:3], days[1:], hours=(1, 1.5), truth=False)
+        self.files, self.start = scratch / "new", scratch / "start"
+        ionograd.load(scratch / "old", self.start)
+        event = value(self.start, "select min(event_id) from events")
+        record_review(self.start, event, "accept", reviewer="benchmark")
+        self.before = contents(self.start)
+        warehouse = shutil.copytree(self.start, scratch / "undisturbed")
+        began = time.perf_counter()
+        self.load(warehouse).wait()
+        self.load_s = time.perf_counter() - began
+        self.after = contents(warehouse)
+        assert self.after != self.before and self.after["reviews"][0] == 1
+
+    def load(self, warehouse: Path) -> psutil.Popen:
+        arguments = [IONOGRAD, "load", self.files, "-w", warehouse]
+        return psutil.Popen(arguments, stderr=subprocess.PIPE, text=True, start_new_session=True)
+
+    def read_for(self, warehouse: Path, load: psutil.Popen, seconds: float) -> None:
+        end = time.perf_counter() + seconds
+        counts = {state["time_step_gradients"][0] for state in (self.before, self.after)}
+        while load.poll() is None and (left_s := end - time.perf_counter()) > 0:
+            assert value(warehouse, "select count(distance_km) from time_step_gradients") in counts
+            time.sleep(min(left_s, 0.7))
+
+    def judge(self, warehouse: Path, load: psutil.Popen) -> str:
+        self.read_for(warehouse, load, 600)
+        said = load.communicate()[1]
+        assert "Traceback" not in said, said
+        left = contents(warehouse)
+        assert left in (self.before, self.after)
+        return "finished" if left == self.after else "as it was"
+
+    def complete(self, warehouse: Path) -> None:
+        ionograd.load(self.files, warehouse)
+        assert contents(warehouse) == self.after
+        shutil.rmtree(warehouse)
+
+    def strike(self, warehouse: Path, share: float, blow: Callable[[psutil.Popen], object]) -> str:
+        load = self.load(shutil.copytree(self.start, warehouse))
+        self.read_for(warehouse, load, share * self.load_s)
+        with suppress(ProcessLookupError, psutil.NoSuchProcess):
+            blow(load)
+        outcome = self.judge(warehouse, load)
+        self.complete(warehouse)
+        return outcome
+
+    def fill_disk(self, disk: Path, free_bytes: int) -> str:
+        warehouse = shutil.copytree(self.start, disk / "warehouse")
+        with (disk / "ballast").open("wb") as ballast:
+            os.posix_fallocate(ballast.fileno(), 0, shutil.disk_usage(disk).free - free_bytes)
+        outcome = self.judge(warehouse, self.load(warehouse))
+        (disk / "ballast").unlink()
+        self.complete(warehouse)
+        return outcome
+
+
+def kill_a_worker(load: psutil.Popen) -> None:
+    for child in load.children():
+        if "LokyProcess" in " ".join(child.cmdline()):
+            return child.kill()
+    return None
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--kills", type=int, default=50)
+    parser.add_argument("--small-disk", type=Path, help="an empty file system of 100 MB to fill")
+    given = parser.parse_args()
+    chance, outcomes = random.Random(0), Counter()
+    with tempfile.TemporaryDirectory() as scratch:
+        trial, warehouse = Trial(Path(scratch)), Path(scratch) / "struck"
+        blows = {
+            "Ctrl-C": (4, lambda load: os.killpg(load.pid, signal.SIGINT)),
+            "a worker killed": (3, kill_a_worker),
+            "a second load": (2, lambda load: ionograd.load(trial.files, warehouse)),
+            "the main process killed": (given.kills // 2, lambda load: load.kill()),
+            "every process killed": (given.kills // 2, lambda load: os.killpg(load.pid, 9)),
+        }
+        for free_mb in (1, 6, 9, 12, 15, 20) if given.small_disk else ():
+            outcomes["a full disk", trial.fill_disk(given.small_disk, free_mb * 10**6)] += 1
+        for name, (times, blow) in blows.items():
+            for slot in range(times):
+                share = (slot + chance.random()) / times
+                outcomes[name, trial.strike(warehouse, share, blow)] += 1
+    table(("fault", "the warehouse after it", "times"), [(*k, n) for k, n in outcomes.items()])
+
+
+if __name__ == "__main__":
+    main()

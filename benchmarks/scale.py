@@ -1,0 +1,143 @@
+"""The study's size and a network of thirty, both simulated: time, memory, disk and queries."""
+
+import argparse
+import shutil
+import tempfile
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from datetime import date, timedelta
+from pathlib import Path
+
+import duckdb
+
+import ionograd
+from ionograd.simulator.network import STUDY_SITES, Station, synthetic_network
+from ionograd.simulator.simulate import simulate
+from ionograd.warehouse import commands
+from ionograd.warehouse.update import Means
+from tests.using import value
+
+from .measure import load_cost, table
+
+QUERIES = (
+    "from gradient_ccdf",
+    "from ccdf(stations := ['SIM2'], first_day := '2013-02-10', hours := [20, 21, 22])",
+    "from ccdf(pool := ['station'], include_rejected := false)",
+    "from tail_probability(400)",
+    "from events",
+    "from sigma_vig",
+)
+SCAN = "select station, sum(gradient_mm_km), sum(distance_km), max(gps_time) from {} group by 1"
+
+
+def simulated(folder: Path, stations: Sequence[Station], first: int, days: int) -> Path:
+    dates = [date(2013, 1, 1) + timedelta(days=first + n) for n in range(days)]
+    if not folder.exists():
+        with ProcessPoolExecutor(2) as pool:
+            halves = [
+                pool.submit(simulate, folder, stations, dates[n::2], truth=False) for n in (0, 1)
+            ]
+        for half in halves:
+            half.result()
+    return folder
+
+
+def best_s(work: Callable[[], object]) -> float:
+    times_s = []
+    for _ in range(3):
+        start = time.perf_counter()
+        work()
+        times_s.append(time.perf_counter() - start)
+    return min(times_s)
+
+
+def stages_s(files: Path, warehouse: Path) -> dict[str, float]:
+    """The seconds of each stage of a load. `serial` is all that no worker does, but for dbt."""
+    spans: dict[str, float] = {}
+    began: dict[str, float] = {}
+
+    def on_progress(stage: str, done: int, total: int) -> None:
+        now = time.perf_counter()
+        spans[stage] = spans.get(stage, 0) + now - (began[stage] if done else now)
+        began[stage] = now
+
+    start = time.perf_counter()
+    commands.load([files], warehouse, {}, Means(2, None, on_progress))
+    return spans | {"serial": time.perf_counter() - start - sum(spans.values())}
+
+
+def study(scratch: Path, days: int) -> None:
+    rows, warehouse = [], scratch / "study"
+    for count in (days // 4, days):
+        shutil.rmtree(warehouse, ignore_errors=True)
+        cost = load_cost(simulated(scratch / f"{count}_days", STUDY_SITES, 0, count), warehouse)
+        rows.append(
+            (count, f"{cost.seconds:.0f}", f"{cost.seconds / count:.2f}", f"{cost.peak_mib:.0f}")
+        )
+    table(("days of three stations", "seconds", "per day", "peak MiB"), rows)
+
+    sizes = {
+        folder.name: sum(file.stat().st_size for file in folder.rglob("*.parquet")) / (3 * days)
+        for folder in (warehouse / "data").iterdir()
+    }
+    named = {name: sizes[name] for name in ("observations", "stec", "time_step_gradients")}
+    named |= {"the rest": sum(sizes.values()) - sum(named.values()), "all": sum(sizes.values())}
+    table(("table", "kB per station-day"), [(name, round(b / 1000)) for name, b in named.items()])
+
+    day = simulated(scratch / "next_day", STUDY_SITES, days, 1)
+    empty = scratch / "empty"
+    shutil.rmtree(empty, ignore_errors=True)
+    loads = {
+        "one day into an empty warehouse": load_cost(day, empty),
+        "one more day into the full one": load_cost(day, warehouse),
+        "nothing new": load_cost(scratch / f"{days}_days", warehouse),
+    }
+    table(("load", "seconds"), [(name, f"{cost.seconds:.1f}") for name, cost in loads.items()])
+    queries(warehouse, scratch / "sorted.parquet")
+
+
+def queries(warehouse: Path, sorted_file: Path) -> None:
+    def ask(query: str) -> float:
+        return best_s(lambda: ionograd.connect(warehouse).sql(query).to_arrow_table())
+
+    everything = ionograd.connect(warehouse).sql(
+        "from time_step_gradients order by station, gps_time"
+    )
+    everything.write_parquet(str(sorted_file), compression="zstd")
+    own_s = best_s(lambda: duckdb.connect().sql(SCAN.format(f"'{sorted_file}'")).fetchall())
+    rows = [(f"`{query}`", ask(query)) for query in QUERIES]
+    rows += [("a scan of all gradients", ask(SCAN.format("time_step_gradients")))]
+    rows += [("the same by DuckDB on one sorted Parquet file", own_s)]
+    table(("query, from a new connection", "seconds"), [(name, f"{s:.2f}") for name, s in rows])
+
+
+def network(scratch: Path) -> None:
+    columns = {}
+    for count, days in ((4, 1), (10, 10), (30, 10)):
+        warehouse = scratch / "network"
+        shutil.rmtree(warehouse, ignore_errors=True)
+        files = simulated(scratch / f"{count}_stations", synthetic_network(count), 70, days)
+        spans = stages_s(files, warehouse)
+        pair_days = value(warehouse, "select sum(days) from station_pairs")
+        columns[f"{count * days} station-days, {pair_days} pair-days"] = spans | {
+            "all": sum(spans.values())
+        }
+    stages = dict.fromkeys(stage for spans in columns.values() for stage in spans)
+    table(
+        ("seconds", *columns),
+        [
+            (stage, *(f"{spans.get(stage, 0):.1f}" for spans in columns.values()))
+            for stage in stages
+        ],
+    )
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--days", type=int, default=365)
+    parser.add_argument("--keep", type=Path, help="a folder in which to keep the files for reuse")
+    given = parser.parse_args()
+    with tempfile.TemporaryDirectory() as temporary:
+        network(given.keep or Path(temporary))
+        study(given.keep or Path(temporary), given.days)
