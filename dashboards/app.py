@@ -1,5 +1,6 @@
 """The script that Streamlit runs. It is no part of a package then, so its imports are absolute."""
 
+# pyright: reportMissingImports=false
 import json
 import sys
 

@@ -93,8 +93,9 @@ def ccdf(
     figure = Figure(
         f"ccdf-by-{by.replace(' ', '-')}-{step_s:g}s",
         f"Gradient CCDF by {by}",
-        f"How often a step is steeper than each value: {conditions(source, step_s)}; rejected events "
-        f"are {'included' if chosen.include_rejected else 'left out'}. n counts the steps.{note}",
+        f"How often a step is steeper than each value: {conditions(source, step_s)}; rejected "
+        f"events are {'included' if chosen.include_rejected else 'left out'}. "
+        f"n counts the steps.{note}",
         result,
     )
     frame = result.frame
@@ -163,7 +164,8 @@ def tail(source: Source, chosen: Selection, thresholds: Sequence[int] = THRESHOL
         "tail-probabilities",
         "Tail probabilities, with and without rejected events",
         "The limits come from resampling whole nights, since the steps of one bubble are not "
-        f"independent. {conditions(source)}. One night, or no step over the threshold, gives no limits.{note}",
+        f"independent. {conditions(source)}. One night, or no step over the threshold, gives no "
+        f"limits.{note}",
         source.query("tail", chosen, thresholds=thresholds),
     )
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import altair as alt
 import numpy as np
@@ -50,7 +51,7 @@ class View:
         turns = f"round((datum.longitude_deg - ({self.longitude_deg})) / 360)"
         return chart.transform_calculate(east_deg=f"datum.longitude_deg - 360 * {turns}")
 
-    def position(self, longitude: str = "east_deg") -> dict[str, alt.X | alt.Y]:
+    def position(self, longitude: str = "east_deg") -> dict[str, Any]:
         """The scales follow the chart's size, so that shapes stay true at any width."""
         per_pixel = (
             f"max({self.half_width_deg * self.squeeze} / max(width, 1), "

@@ -90,7 +90,7 @@ def usual_hours(steepest_hour: int) -> tuple[int, int]:
 def _picked_out(marks: alt.Chart, satellites: list[str]) -> list[alt.Chart]:
     """Every satellite in grey, under a few in colour."""
     among = alt.FieldOneOfPredicate(field="satellite", oneOf=satellites or [""])
-    others = marks.transform_filter({"not": among}).encode(color=alt.value(FAINT))
+    others = marks.transform_filter(~among).encode(color=alt.value(FAINT))
     return [others, marks.transform_filter(among).encode(color=colour_by("satellite", satellites))]
 
 
@@ -214,6 +214,7 @@ def portrait(night: Night) -> Figure:
     """Vertical TEC over its gradients, with the three steepest satellites in colour."""
     satellites = sorted(night.satellites()[:3])
     above, below = vtec(night, satellites), gradients(night, satellites, "gradients")
+    assert above.chart is not None and below.chart is not None
     return replace(
         above,
         name="steepest-night",

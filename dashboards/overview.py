@@ -97,7 +97,7 @@ def coverage_calendar(source: Source, chosen: Selection) -> Figure:
     start, end = smallest(frame, "from_day"), largest(frame, "before_day")
     chart = (
         data()
-        .mark_rect(**({"stroke": "white"} if (end - start).days < 90 else {}))
+        .mark_rect(stroke="white" if (end - start).days < 90 else None)
         .encode(
             x=time_axis("from_day", start, end, None),
             x2="before_day:T",

@@ -35,7 +35,7 @@ def _choose(visit: Visit) -> threat.Threat | None:
             **IN_URL,
         )
         against = st.selectbox(
-            "Bound", names, format_func=lambda name: BOUNDS.get(name, name), key="bound", **IN_URL
+            "Bound", names, format_func=lambda name: BOUNDS.get(name) or name, key="bound", **IN_URL
         )
     if north is None or east is None:
         site = threat.site_around(visit.source, visit.chosen)

@@ -31,7 +31,7 @@ from .style import (
 )
 
 DEFAULT_BOUND = "conus"
-_REVIEWS = ("accepted", "unreviewed", "conflicting", "rejected")
+_REVIEWS: tuple[str, ...] = ("accepted", "unreviewed", "conflicting", "rejected")
 
 
 def distances(source: Source, latitude_deg: float, longitude_deg: float) -> pl.DataFrame:
@@ -153,9 +153,7 @@ def pair_events(threat: Threat) -> Figure:
     )
     dots = data().mark_point(size=40, strokeWidth=1.5, opacity=0.85)
     layers = [
-        lines.transform_filter({"not": is_chosen}).mark_line(
-            color=MUTED, strokeWidth=1, strokeDash=[5, 4]
-        ),
+        lines.transform_filter(~is_chosen).mark_line(color=MUTED, strokeWidth=1, strokeDash=[5, 4]),
         lines.transform_filter(is_chosen).mark_line(color=INK, strokeWidth=2),
         data("labels").mark_text(align="left", dx=6, limit=150).encode(**at, text="bound:N"),
         dots.encode(

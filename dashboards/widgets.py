@@ -53,9 +53,8 @@ def show(exhibit: Table) -> None:
         if isinstance(exhibit, Figure):
             st.vega_lite_chart(spec=_spec(exhibit), theme=None, width="stretch")
         else:
-            st.html(
-                f'<div class="rows" tabindex="0">{html_table(exhibit.result.frame, MOST_ROWS)}</div>'
-            )
+            rows = html_table(exhibit.result.frame, MOST_ROWS)
+            st.html(f'<div class="rows" tabindex="0">{rows}</div>')
             if len(exhibit.result.frame) >= MOST_ROWS:
                 block("caption", f"These are the first {MOST_ROWS} rows. The SQL page has all.")
 

@@ -14,6 +14,12 @@ if TYPE_CHECKING:
 
 __all__ = ["connect", "load", "read_observations"]
 
+# Python started in a checkout finds this file first, with the other folders beside it and not
+# under it. pyright sees the same layout.
+# pyright: reportMissingImports=false
+if not Path(__file__).with_name("warehouse").is_dir():
+    __path__.append(str(Path(__file__).parents[1]))
+
 # The imports are inside the functions because every worker and `ionograd --help` pass through here.
 
 

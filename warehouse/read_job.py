@@ -193,9 +193,8 @@ def _interval_s(epochs_ns: np.ndarray) -> float:
 def _content_sha256(encoded: pl.DataFrame) -> str:
     sha256 = hashlib.sha256()
     for column in encoded.get_columns():
-        sha256.update(
-            np.ascontiguousarray(column.to_physical().fill_null(strategy="zero").to_numpy())
-        )
+        values = column.to_physical().fill_null(strategy="zero").to_numpy()
+        sha256.update(np.ascontiguousarray(values).data)
     return sha256.hexdigest()
 
 

@@ -48,8 +48,8 @@ def list_sites(draft: Draft, settings: Settings) -> None:
     placed = [site for site in sites if site["latitude_deg"] is not None]
     for year in {site["first_day"].year for site in placed}:
         of_year = [site for site in placed if site["first_day"].year == year]
-        angles_deg = np.array([(site["latitude_deg"], site["longitude_deg"]) for site in of_year])
-        for site, dip_deg in zip(of_year, dip_latitude_deg(*angles_deg.T, year), strict=True):
+        north, east = np.array([(s["latitude_deg"], s["longitude_deg"]) for s in of_year]).T
+        for site, dip_deg in zip(of_year, dip_latitude_deg(north, east, year), strict=True):
             site["dip_latitude_deg"] = round(float(dip_deg), 2)
 
     pairs = list(pairs_among(placed, settings.pair_distance_km))

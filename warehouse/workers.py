@@ -2,10 +2,12 @@
 
 import os
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import contextmanager
 from itertools import islice
 from typing import Any, Protocol, TypeVar
 
@@ -53,6 +55,19 @@ def follow_parent(parent_id: int) -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
+@contextmanager
+def _ctrl_c_held_back() -> Iterator[None]:
+    """Workers inherit the mask, so Ctrl-C can't break one that is still starting."""
+    if sys.platform == "win32":
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
 class LocalWorkers:
     def __init__(self, jobs: int) -> None:
         self._jobs = jobs
@@ -93,7 +108,8 @@ class LocalWorkers:
         running: dict[Future[Result], int] = {}
         while True:
             for number, task in islice(waiting, 2 * self._jobs - len(running)):
-                running[self._pool.submit(job, task)] = number
+                with _ctrl_c_held_back():
+                    running[self._pool.submit(job, task)] = number
             if not running:
                 return
             for future in wait(running, return_when=FIRST_COMPLETED).done:

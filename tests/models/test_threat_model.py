@@ -138,7 +138,7 @@ def test_a_review_follows_its_event_and_survives_a_load_and_a_rebuild(
     ionograd.load(files / "morning" / "rinex", warehouse)
     tail = value(
         warehouse,
-        "select event_id from events where starts_with(event_id, ?) and end_time = ?",
+        "select event_id from events where starts_with(event_id, ?) and start_time <= ?",
         joined["event_id"].rpartition("-")[0],
         joined["end_time"],
     )

@@ -22,8 +22,8 @@ def row(product, owner, signals, bias_ns, day=None):
         "first_signal": first,
         "second_signal": second or None,
         "bias_ns": bias_ns,
-        "start_time": day and datetime(2024, 1, day),
-        "end_time": day and datetime(2024, 1, day + 1),
+        "start_time": datetime(2024, 1, day or 1),
+        "end_time": datetime(2024, 1, day + 1) if day else datetime(2024, 2, 1),
     }
 
 
@@ -67,6 +67,11 @@ def test_a_bias_of_another_day_or_other_bands_is_not_used():
     stale = known(row(1, "G01", "1C-2W", 5, 9))
     assert (stale.source, stale.note) == ("estimated", "no loaded bias file is valid on this day")
     assert known(row(1, "G01", "1W-2W", 5), codes=("1C", "5Q")).source == "estimated"
+
+
+def test_an_undated_bias_is_not_used():
+    undated = row(1, "G01", "1C-2W", 5) | {"start_time": None, "end_time": None}
+    assert known(undated).source == "estimated"
 
 
 def test_the_broadcast_group_delay_stands_in():

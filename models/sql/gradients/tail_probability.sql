@@ -6,7 +6,9 @@ with nights as (
         step_s,
         night,
         sum(steps)::bigint as steps,
-        coalesce(sum(steps) filter (where 10 * bin > over_mm_km), 0)::bigint as exceeding
+        coalesce(
+            sum(steps) filter (where 10 * bin > {{ exact_threshold('over_mm_km') }}), 0
+        )::bigint as exceeding
     from
         {{ ref('chosen_bins') }}(
             stations, systems, first_day, last_day, seasons, hours, pool, include_rejected
@@ -67,7 +69,7 @@ select
     totals.station,
     totals.system,
     totals.step_s,
-    {{ exact_threshold('over_mm_km') }} as threshold_mm_km,
+    over_mm_km as threshold_mm_km,
     totals.steps,
     totals.exceeding,
     totals.exceeding / totals.steps as probability,

@@ -1,0 +1,52 @@
+import gzip
+import shutil
+
+import pytest
+
+import ionograd
+from ionograd.warehouse.reviews import record_review
+from tests.dashboards.browsing import PATIENCE_MS, chromium
+from tests.dashboards.odd_text import FILE_NAME, MARKER, NOTE
+from tests.using import value
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as launched:
+        yield launched
+
+
+@pytest.fixture
+def page(browser):
+    """A tab that fails the test if a script breaks or anything is asked of another host."""
+    tab = browser.new_page(viewport={"width": 1400, "height": 1000})
+    tab.set_default_timeout(PATIENCE_MS)
+    trouble = []
+    tab.on("pageerror", trouble.append)
+
+    def stop(route):
+        trouble.append(route.request.url)
+        route.abort()
+
+    tab.route(lambda url: url.startswith("http") and "//127.0.0.1:" not in url, stop)
+    yield tab
+    tab.close()
+    assert trouble == []
+
+
+@pytest.fixture(scope="session")
+def odd_warehouse(once, cluster_files):
+    """Simulated, with markup, quotes and formulas in a marker, a file's name and a review."""
+
+    def build(folder):
+        files = shutil.copytree(cluster_files / "rinex", folder / "files")
+        for path in files.glob("SIM2*"):
+            text = gzip.decompress(path.read_bytes())
+            at = text.index(b"MARKER NAME") - 60
+            path.write_bytes(gzip.compress(text[:at] + MARKER.ljust(60).encode() + text[at + 60 :]))
+        (files / FILE_NAME).write_bytes(b"\x1f\x8b cut off")
+        ionograd.load(files, folder / "warehouse")
+        event = value(folder / "warehouse", "select min(event_id) from events")
+        record_review(folder / "warehouse", event, "accept", NOTE, reviewer=MARKER)
+
+    return once("odd", build) / "warehouse"

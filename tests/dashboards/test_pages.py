@@ -1,0 +1,138 @@
+import csv
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+import ionograd
+from ionograd.dashboards.server import access_for
+from tests.dashboards.browsing import PAGES, choose, exhibit, serving, settle, visit
+from tests.dashboards.odd_text import FILE_NAME, MARKER, NOTE
+from tests.using import command, copy_of, rows, value
+
+
+@pytest.fixture(scope="module")
+def warehouse(odd_warehouse, tmp_path_factory):
+    return copy_of(odd_warehouse, tmp_path_factory.mktemp("pages"))
+
+
+@pytest.fixture(scope="module")
+def address(browser, warehouse):
+    with serving(warehouse) as served:
+        yield served
+
+
+def downloaded(page, button):
+    with page.expect_download() as download:
+        page.get_by_role("button", name=button).click()
+    return list(csv.DictReader(download.value.path().read_text(encoding="utf-8").splitlines()))
+
+
+@pytest.mark.parametrize("title", PAGES)
+def test_every_page_opens_and_says_that_it_is_simulated(page, address, title):
+    visit(page, address + PAGES[title])
+    expect(page.locator("h1")).to_have_text(title)
+    expect(page.locator(".banner")).to_contain_text("Simulated data")
+    assert "could not be read" not in page.inner_text("body")
+    assert title == "SQL" or page.get_by_test_id("stVegaLiteChart").count() > 0
+    assert page.locator("#live").count() == 0
+
+
+def test_real_data_gives_the_three_figures_of_the_study(page, belem_warehouse):
+    with serving(belem_warehouse) as served:
+        visit(page, served)
+        for name in ("station-map", "daily-vtec", "ccdf-by-station-15s"):
+            expect(exhibit(page, name).locator("svg.marks")).to_contain_text("BELE")
+        expect(page.locator(".cards")).to_contain_text(re.compile(r"33[34] mm/km"))
+        assert page.locator(".banner").count() == 0
+
+
+def test_a_filter_changes_a_figure_and_stays_in_the_url(page, address):
+    visit(page, address)
+    curves = exhibit(page, "ccdf-by-station-15s").locator("svg.marks")
+    expect(curves).to_contain_text("SIM4")
+    choose(page, "Stations", "SIM2")
+    expect(curves).not_to_contain_text("SIM4")
+    expect(page).to_have_url(re.compile("station=SIM2"))
+    visit(page, page.url)
+    expect(curves).to_contain_text("SIM2")
+    expect(curves).not_to_contain_text("SIM4")
+
+
+def test_a_chart_offers_its_data_and_sql_that_gives_them(page, address, warehouse):
+    visit(page, address)
+    exhibit(page, "daily-vtec").get_by_role("button", name="SQL and data").first.click()
+    shown = downloaded(page, "Download daily-vtec.csv")
+    asked = rows(warehouse, page.get_by_test_id("stPopoverBody").locator("code").inner_text())
+    assert [float(row["max_vtec_tecu"]) for row in shown] == [row[2] for row in asked] != []
+
+
+def test_a_review_reaches_sql_and_the_next_event_comes_up(page, address, warehouse):
+    visit(page, address + "review")
+    page.get_by_role("textbox", name="Note").fill(NOTE)
+    page.get_by_role("textbox", name="Reviewer").fill("test")
+    page.get_by_role("button", name="Reject").click()
+    expect(page.locator(".done")).to_contain_text("is rejected")
+    settle(page)
+    ((event, note),) = rows(warehouse, "select event_id, note from reviews where reviewer = 'test'")
+    assert note == NOTE
+    assert value(warehouse, "select review from events where event_id = ?", event) == "rejected"
+    assert "event=" in page.url and event not in page.url
+    expect(page.get_by_role("textbox", name="Note")).to_have_value("")
+
+    visit(page, f"{address}review?event={event}")
+    expect(exhibit(page, "history")).to_contain_text(NOTE)
+    assert page.locator("#live").count() == 0
+
+
+def test_the_console_answers_refuses_and_exports_text_as_text(page, address):
+    def run(query):
+        page.get_by_role("textbox", name="Query").fill(query)
+        page.get_by_role("button", name="Run").click()
+
+    visit(page, address + "sql")
+    run("drop view stec")
+    expect(page.locator(".warning")).to_contain_text("one SELECT")
+    run("select marker, -1.5 as number from stations where station = 'SIM2'")
+    expect(page.get_by_text("1 row.")).to_be_visible()
+    assert downloaded(page, "Download CSV") == [{"marker": f"'{MARKER}", "number": "-1.5"}]
+
+
+def test_a_file_name_stays_text(page, address):
+    visit(page, address + "quality")
+    expect(page.get_by_role("cell", name=FILE_NAME).first).to_be_visible()
+
+
+def test_empty_pages_say_what_to_do_and_fill_after_a_load(
+    page, empty_warehouse, cluster_files, tmp_path
+):
+    warehouse = copy_of(empty_warehouse, tmp_path)
+    with serving(warehouse) as served:
+        for path in reversed([*PAGES.values()][:-1]):
+            visit(page, served + path)
+            expect(page.locator(".empty").filter(has_text="ionograd load")).to_be_visible()
+        ionograd.load(min((cluster_files / "rinex").glob("SIM2*")), warehouse)
+        expect(exhibit(page, "station-map")).to_contain_text("SIM2")
+
+
+@pytest.mark.parametrize(
+    ("host", "asked", "allowed"),
+    [
+        ("127.0.0.1", False, True),
+        ("::1", False, True),
+        ("localhost", False, True),
+        ("0.0.0.0", False, False),
+        ("lab.example", False, False),
+        ("0.0.0.0", True, True),
+    ],
+)
+def test_beyond_loopback_reviews_and_the_console_are_off_unless_asked_for(
+    tmp_path, host, asked, allowed
+):
+    access = access_for(tmp_path, host, asked, asked)
+    assert (access.reviews, access.console) == (allowed, allowed)
+
+
+def test_a_port_in_use_is_explained(address, warehouse):
+    port = address.rstrip("/").rpartition(":")[2]
+    assert "--port" in command("dashboard", "-w", warehouse, "--port", port, expect=1).stderr

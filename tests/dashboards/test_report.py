@@ -1,0 +1,88 @@
+import csv
+import re
+
+import pytest
+
+from tests.dashboards.odd_text import FILE_NAME, MARKER, NOTE
+from tests.using import command, copy_of, rows, value
+
+
+def opened(page, warehouse, folder, *options):
+    command("report", "-w", warehouse, "-o", folder / "report.html", *options)
+    page.goto((folder / "report.html").as_uri())
+    return " ".join(page.inner_text("body").split())
+
+
+def test_the_report_on_belem_gives_the_warehouse_s_numbers(page, belem_warehouse, tmp_path):
+    text = opened(page, belem_warehouse, tmp_path)
+    steepest, steps = rows(
+        belem_warehouse, "select max(gradient_mm_km), count(*) from time_step_gradients"
+    )[0]
+    assert f"largest vertical gradient is {steepest:.0f} mm/km" in text
+    assert f"{steps:,} counted steps" in text
+    assert "no sign that the bounds hold" in text
+    assert all(sha256 in text for (sha256,) in rows(belem_warehouse, "select sha256 from files"))
+    assert "imulated" not in text
+    assert page.locator("h2").count() == 11
+    assert page.pdf().startswith(b"%PDF")
+
+
+def test_users_text_stays_text_in_the_report_and_its_assets(page, odd_warehouse, tmp_path):
+    text = opened(page, odd_warehouse, tmp_path, "--assets", tmp_path / "assets")
+    assert all(odd in text for odd in (MARKER, FILE_NAME, NOTE, "Simulated data"))
+    assert page.locator("#live, script, link, img, iframe").count() == 0
+    cells = {
+        cell
+        for path in (tmp_path / "assets").glob("*.csv")
+        for row in csv.reader(path.read_text(encoding="utf-8").splitlines())
+        for cell in row
+    }
+    assert {f"'{MARKER}", f"'{NOTE}"} <= cells
+    assert not [cell for cell in cells if cell.startswith(("=", "@"))]
+    drawings = list((tmp_path / "assets").glob("*.svg"))
+    assert len(drawings) == page.locator("svg.marks").count() > 10
+    for drawing in drawings:
+        assert "Simulated data" in drawing.read_text(encoding="utf-8")
+        assert drawing.with_suffix(".png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_an_airport_s_report_changes_when_its_worst_event_is_rejected(
+    page, cluster_warehouse, tmp_path
+):
+    warehouse = copy_of(cluster_warehouse, tmp_path)
+    site = value(warehouse, "select min(latitude_deg || ',' || longitude_deg) from stations")
+
+    def largest_mm_km():
+        text = opened(page, warehouse, tmp_path, f"--site={site}", "--radius", "50")
+        return float(re.search(r"rejected events aside, is ([\d.]+) mm/km", text)[1])
+
+    steepest = rows(
+        warehouse,
+        """select event_id, abs(peak_slant_mm_km) as peak from events
+        where method = 'pair' and not unresolved order by peak desc limit 2""",
+    )
+    assert largest_mm_km() == pytest.approx(steepest[0][1], abs=0.51)
+    command("review", steepest[0][0], "reject", "--reviewer", "test", "-w", warehouse)
+    assert largest_mm_km() == pytest.approx(steepest[1][1], abs=0.51)
+
+
+def test_an_empty_warehouse_gives_a_report_that_claims_nothing(page, empty_warehouse, tmp_path):
+    assert "says nothing about the ionosphere" in opened(page, empty_warehouse, tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("options", "status", "words"),
+    [
+        (["--site=48,11"], 1, "The nearest is SIM"),
+        (["--site=north"], 2, "no position"),
+        (["--station", "x'; --"], 1, "has no station"),
+        (["--bound", "mars"], 1, "conus"),
+        (["--radius", "5"], 2, "--site"),
+    ],
+)
+def test_a_mistake_is_explained_and_writes_nothing(
+    cluster_warehouse, tmp_path, options, status, words
+):
+    done = command("report", "-w", cluster_warehouse, *options, expect=status, cwd=tmp_path)
+    assert words in done.stderr
+    assert list(tmp_path.iterdir()) == []
