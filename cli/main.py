@@ -52,6 +52,8 @@ def main() -> None:
     except Exception as error:
         from ..ingest.records import InputError
 
+        if str(error) == "Query interrupted":  # how DuckDB passes on Ctrl-C
+            sys.exit(130)
         if not isinstance(error, WarehouseError | InputError | OSError):
             raise
         say(str(error))

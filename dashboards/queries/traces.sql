@@ -3,7 +3,7 @@
 {% macro thinned(value, line, most) %}
 numbered as (
     select *, row_number() over (partition by {{ line | sql }} order by gps_time)
-        // ceil(2 * count(*) over () / {{ most }}) as run
+        // ceil(2 * count(*) over () / {{ most }})::integer as run
     from samples
 ),
 thinned as (

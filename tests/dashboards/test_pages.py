@@ -50,13 +50,13 @@ def test_real_data_gives_the_three_figures_of_the_study(page, belem_warehouse):
 def test_a_filter_changes_a_figure_and_stays_in_the_url(page, address):
     visit(page, address)
     curves = exhibit(page, "ccdf-by-station-15s").locator("svg.marks")
-    expect(curves).to_contain_text("SIM4")
+    expect(curves).to_contain_text("SIMA")
     choose(page, "Stations", "SIM2")
-    expect(curves).not_to_contain_text("SIM4")
+    expect(curves).not_to_contain_text("SIMA")
     expect(page).to_have_url(re.compile("station=SIM2"))
     visit(page, page.url)
     expect(curves).to_contain_text("SIM2")
-    expect(curves).not_to_contain_text("SIM4")
+    expect(curves).not_to_contain_text("SIMA")
 
 
 def test_a_chart_offers_its_data_and_sql_that_gives_them(page, address, warehouse):
@@ -77,7 +77,7 @@ def test_a_review_reaches_sql_and_the_next_event_comes_up(page, address, warehou
     ((event, note),) = rows(warehouse, "select event_id, note from reviews where reviewer = 'test'")
     assert note == NOTE
     assert value(warehouse, "select review from events where event_id = ?", event) == "rejected"
-    assert "event=" in page.url and event not in page.url
+    expect(page.get_by_role("combobox", name="Event")).not_to_have_value(event)
     expect(page.get_by_role("textbox", name="Note")).to_have_value("")
 
     visit(page, f"{address}review?event={event}")
