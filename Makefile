@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode
 
-.PHONY: demo test lint bench lock
+.PHONY: demo test lint docs validate bench lock
 
 demo: .venv/installed
 	$(BIN)/ionograd demo
@@ -17,6 +17,12 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/pyright
 	$(BIN)/sqlfluff lint --processes 2 models
+
+docs: demo | .venv/installed-dev
+	$(BIN)/python -m tests.reference_pages ionograd-demo
+
+validate: .venv/installed-dev
+	$(BIN)/python -m benchmarks.validate --write
 
 bench: .venv/installed-dev
 	$(BIN)/python -m benchmarks.peers

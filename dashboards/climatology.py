@@ -107,8 +107,11 @@ def ccdf(
     colours = [colour for key, colour in zip(labels, COLOURS, strict=False) if key in steps]
     shown = list(names.values())
     legend = alt.Legend(columns=3 if len(shown) != 4 else 2, symbolSize=70)
+    top_mm_km = largest(frame, "threshold_mm_km") + 10
+    across = alt.Scale(domain=[0, 50]) if top_mm_km < 50 else alt.Undefined
+    figure = replace(figure, caption=f"{figure.caption} None is over {top_mm_km:,} mm/km.")
     curves = data("curves").encode(
-        x=x_of("threshold_mm_km", title="Vertical time-step gradient (mm/km)"),
+        x=x_of("threshold_mm_km", title="Vertical time-step gradient (mm/km)", scale=across),
         y=probability_axis(smallest(frame, "probability"), "Probability of exceeding"),
         color=colour_by("curve", shown, colours).legend(legend),
     )

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
+from typing import Any
 
 import altair as alt
 import polars as pl
@@ -82,9 +83,10 @@ class Night:
         return frame["satellite"].unique(maintain_order=True).to_list()
 
 
-def usual_hours(steepest_hour: int) -> tuple[int, int]:
-    """Dusk to dawn, unless that would hide the steepest step."""
-    return (12, 36) if 6 <= steepest_hour < 18 else (18, 30)
+def usual_hours(seen: dict[str, Any]) -> tuple[int, int]:
+    """What was observed from dusk to dawn, unless that would hide the steepest step."""
+    first, last = (12, 36) if 6 <= seen["steepest_hour"] < 18 else (18, 30)
+    return max(first, seen["first_hour"] - 1), min(last, seen["last_hour"] + 2)
 
 
 def _picked_out(marks: alt.Chart, satellites: list[str]) -> list[alt.Chart]:

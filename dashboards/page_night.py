@@ -28,7 +28,7 @@ def page(visit: Visit) -> None:
     hours = left.select_slider(
         "Local hours",
         range(12, 37),
-        night.usual_hours(seen["steepest_hour"]),
+        night.usual_hours(seen),
         format_func=lambda hour: f"{hour % 24:02}:00{' +1' if hour >= 24 else ''}",
         key="hours",
         **IN_URL,

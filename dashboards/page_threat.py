@@ -48,7 +48,7 @@ def _pairs(visit: Visit) -> None:
     model = _choose(visit)
     if model is None:
         return
-    block("caption", f"The pairs of {model.place}. Only pair gradients are set against a bound.")
+    block("caption", f"Every pair that includes {model.members}. Bounds apply to pairs alone.")
     for warning in model.warnings:
         block("warning", warning)
     if worst := model.worst:

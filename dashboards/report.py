@@ -3,7 +3,7 @@
 import hashlib
 import re
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime
 from importlib.metadata import version
 from pathlib import Path
@@ -121,7 +121,8 @@ def _digest(hashes: tuple[str | None, ...]) -> str:
 
 def _steepest_night(source: Source, chosen: Selection) -> night.Night:
     row = source.query("steepest_by_step", chosen).row
-    hours = night.usual_hours(row["local_hour"])
+    nights = source.query("nights_of_station", replace(chosen, stations=(row["station"],))).frame
+    hours = night.usual_hours(nights.filter(night=row["night"]).row(0, named=True))
     return night.Night(source, row["station"], row["night"], row["step_s"], hours)
 
 

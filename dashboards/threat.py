@@ -77,7 +77,9 @@ class Threat:
 
     @property
     def exceeded(self) -> bool:
-        return bool(self.cells.frame["events_over_bound"].sum())
+        # A bound below the event threshold can be exceeded with no event.
+        uneventful = (pl.col("events") == 0) & (pl.col("largest_mm_km") > pl.col("bound_mm_km"))
+        return len(self.cells.frame.filter(uneventful | (pl.col("events_over_bound") > 0))) > 0
 
     @property
     def largest_accepted_mm_km(self) -> float | None:
@@ -97,6 +99,13 @@ class Threat:
     def worst(self) -> dict | None:
         seen = self.cells.frame.drop_nulls("largest_mm_km").sort("largest_mm_km")
         return seen.row(-1, named=True) if len(seen) else None
+
+    @property
+    def members(self) -> str:
+        *others, last = self.chosen.stations or ("a station within the radius",)
+        if len(others) > 7:
+            return f"one of the {self.place}"
+        return f"{', '.join(others)} or {last}" if others else last
 
     @property
     def place(self) -> str:

@@ -93,7 +93,7 @@ def has_data(visit: Visit) -> bool:
         block(
             "empty",
             "There are no gradients yet. Run `ionograd load` on RINEX observation and navigation "
-            "files, or `ionograd demo` for simulated ones. This page then updates by itself.",
+            "files, and this page updates by itself. `ionograd demo` makes a simulated warehouse.",
         )
     return False
 

@@ -182,4 +182,4 @@ def _records(
 def _optional(module: str) -> Any:
     with suppress(ImportError):
         return importlib.import_module(module)
-    raise InputError(f"Reading it needs {module}. Install it: pip install 'ionograd[georinex]'")
+    raise InputError(f'Reading it needs {module}. Run pip install ".[georinex]" in the checkout')

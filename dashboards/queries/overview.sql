@@ -60,8 +60,7 @@ where {{ chosen.where("sight day") }}
 -- name: steepest_by_step
 select step_s, sum(steps) as steps, max(max_gradient_mm_km) as max_gradient_mm_km,
     arg_max(station, (max_gradient_mm_km, station)) as station,
-    arg_max(night, (max_gradient_mm_km, station)) as night,
-    arg_max(local_hour, (max_gradient_mm_km, station)) as local_hour
+    arg_max(night, (max_gradient_mm_km, station)) as night
 from hourly_gradients
 where {{ chosen.where("station day") }}
 group by step_s

@@ -66,6 +66,15 @@ def test_an_airport_s_report_changes_when_its_worst_event_is_rejected(
     assert largest_mm_km() == pytest.approx(steepest[1][1], abs=0.51)
 
 
+def test_a_bound_is_exceeded_though_no_sample_reaches_the_event_threshold(
+    page, cluster_warehouse, tmp_path
+):
+    warehouse = copy_of(cluster_warehouse, tmp_path)
+    command("rebuild", "--event-threshold", "3000", "-w", warehouse)
+    assert value(warehouse, "select count(*) from events where not unresolved") == 0
+    assert ") is exceeded" in opened(page, warehouse, tmp_path, "--bound", "korea_largest")
+
+
 def test_an_empty_warehouse_gives_a_report_that_claims_nothing(page, empty_warehouse, tmp_path):
     assert "says nothing about the ionosphere" in opened(page, empty_warehouse, tmp_path)
 

@@ -94,7 +94,7 @@ def test_what_georinex_would_misread_is_refused():
 
 def test_the_remedy_for_a_missing_georinex_is_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "georinex", None)
-    assert "ionograd[georinex]" in read(sample(3.04), reader="georinex").refusal
+    assert ".[georinex]" in read(sample(3.04), reader="georinex").refusal
 
 
 @pytest.fixture(params=[2.11, 3.04])

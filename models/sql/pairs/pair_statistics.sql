@@ -20,7 +20,9 @@ counted as (
         count(distinct concat(station, other_station, night)) as pair_nights,
         coalesce(sum(samples) filter (where bin is not null), 0)::bigint as samples,
         coalesce(sum(samples) filter (where bin is null), 0)::bigint as unresolved_samples,
-        coalesce(sum(samples) filter (where 10 * bin > over_mm_km), 0)::bigint as exceeding,
+        coalesce(
+            sum(samples) filter (where 10 * bin > {{ exact_threshold('over_mm_km') }}), 0
+        )::bigint as exceeding,
         max(max_gradient_mm_km) as max_gradient_mm_km
     from chosen
     group by low_baseline_km, low_elevation_deg, season, local_hour
@@ -36,7 +38,7 @@ select
     pair_nights,
     samples,
     unresolved_samples,
-    {{ exact_threshold('over_mm_km') }} as threshold_mm_km,
+    over_mm_km as threshold_mm_km,
     exceeding,
     exceeding / nullif(samples, 0) as probability,
     max_gradient_mm_km
