@@ -20,7 +20,8 @@ from .parts import (
 )
 from .run import Run
 
-# A larger load goes through dbt in several batches, which bounds what DuckDB spills to disk.
+# A larger load goes through dbt in several batches, which bounds DuckDB's memory.
+BATCH_SAMPLES = 8_000_000
 BATCH_UNITS = 2000
 
 _BUILD = ("build", "--exclude-resource-type", "unit_test")
@@ -31,13 +32,12 @@ def build_models(run: Run, days: Collection[date], dbt: Dbt, *, new_views: bool)
     """`new_views` builds the whole project, even on an empty batch, and not just what is stored."""
     draft = run.draft
     pending = {source: _pending(run, source, days) for source in _MODELS_OF}
-    queue = sorted((unit.day, unit, source.name) for source in pending for unit in pending[source])
-    batches = [queue[n : n + BATCH_UNITS] for n in range(0, len(queue) or new_views, BATCH_UNITS)]
+    batches = _batches(draft, pending) or [[]] * new_views
     for done, chosen in enumerate(batches):
         run.on_progress("Building statistics", done, len(batches))
         batch = {
-            source: {unit: pending[source][unit] for _, unit, name in chosen if name == source.name}
-            for source in pending
+            source: {unit: hashes[unit] for unit in chosen if unit in hashes}
+            for source, hashes in pending.items()
         }
         part = uuid.uuid4().hex[:20]
         list_batch(draft, batch)
@@ -48,6 +48,26 @@ def build_models(run: Run, days: Collection[date], dbt: Dbt, *, new_views: bool)
         for source, hashes in batch.items():
             _enter_batch(draft, _MODELS_OF[source], hashes, part)
         run.on_progress("Building statistics", done + 1, len(batches))
+
+
+def _batches(draft: Draft, pending: Mapping[Layer, Collection[Unit]]) -> list[list[Unit]]:
+    """Station by station, so that each batch writes few and large files."""
+    units = sorted(unit for of_layer in pending.values() for unit in of_layer)
+    solved = draft.db.execute(
+        "select station, day, samples from store.solved where day in (select unnest(?::date[]))",
+        [list({unit.day for unit in units})],
+    )
+    samples = {(station, day): count for station, day, count in solved.fetchall()}
+    batches: list[list[Unit]] = []
+    room = 0
+    for unit in units:
+        size = max(samples[unit.station, unit.day], BATCH_SAMPLES // BATCH_UNITS)
+        if size > room:
+            batches.append([])
+            room = BATCH_SAMPLES
+        batches[-1].append(unit)
+        room -= size
+    return batches
 
 
 def _pending(run: Run, source: Layer, days: Collection[date]) -> dict[Unit, str]:

@@ -1,37 +1,53 @@
-with steps as (
+with steps as not materialized (
     select * from {{ ref('time_step_gradients') }}
 ),
 
 -- Longer steps are whole runs of short ones. Over minutes a pierce point's path is straight enough.
+minutes as materialized (
+    select
+        station,
+        day,
+        satellite,
+        {{ bucket('gps_time', 60) }} as minute_time,
+        sum(step_s)::integer as span_s,
+        max(step_s) as longest_s,
+        arg_max(local_time_h, gps_time) as local_time_h,
+        sum(distance_km::decimal(9, 4))::decimal(18, 4) as distance_km,
+        sum((signed_gradient_mm_km * distance_km)::decimal(18, 4))::decimal(18, 4) as change_mm
+    from steps
+    where step_s < 300 and 300 % step_s = 0
+    group by station, day, satellite, minute_time
+),
+
 runs as (
     select
-        steps.station,
-        steps.day,
-        steps.season,
-        steps.system,
-        spans.span_s,
-        arg_max(steps.local_time_h, steps.gps_time) as local_time_h,
-        sum(steps.distance_km::decimal(9, 4))::double as distance_km,
-        sum((steps.signed_gradient_mm_km * steps.distance_km)::decimal(18, 4))::double as change_mm
-    from steps
-    inner join (values (60), (300)) as spans (span_s)
-        on steps.step_s < spans.span_s and spans.span_s % steps.step_s = 0
-    group by
-        steps.station,
-        steps.day,
-        steps.season,
-        steps.system,
-        steps.satellite,
-        spans.span_s,
-        {{ bucket('steps.gps_time', 'spans.span_s') }}
-    having sum(steps.step_s) = spans.span_s
+        station,
+        day,
+        satellite,
+        span_s,
+        local_time_h,
+        distance_km,
+        change_mm
+    from minutes
+    where span_s = 60 and longest_s < 60
+    union all
+    select
+        station,
+        day,
+        satellite,
+        300 as span_s,
+        arg_max(local_time_h, minute_time) as local_time_h,
+        sum(distance_km)::decimal(18, 4) as distance_km,
+        sum(change_mm)::decimal(18, 4) as change_mm
+    from minutes
+    group by station, day, satellite, {{ bucket('minute_time', 300) }}
+    having sum(minutes.span_s) = 300
 ),
 
 of_any_length as (
     select
         station,
         day,
-        season,
         system,
         step_s,
         local_time_h,
@@ -42,25 +58,33 @@ of_any_length as (
     select
         station,
         day,
-        season,
-        system,
+        left(satellite, 1) as system,
         span_s as step_s,
         local_time_h,
-        distance_km,
-        change_mm / distance_km as signed_gradient_mm_km
+        distance_km::double as distance_km,
+        change_mm::double / distance_km::double as signed_gradient_mm_km
     from runs
+),
+
+bins as (
+    select
+        station,
+        day,
+        system,
+        step_s,
+        floor(local_time_h)::integer as local_hour,
+        floor(log2(distance_km))::integer as distance_octave,
+        round(10 * signed_gradient_mm_km)::integer as tenths_mm_km,
+        count(*)::integer as steps
+    from of_any_length
+    group by station, day, system, step_s, local_hour, distance_octave, tenths_mm_km
 )
 
 select
-    station,
-    day,
-    season,
-    system,
-    step_s,
-    floor(local_time_h)::integer as local_hour,
-    floor(log2(distance_km))::integer as distance_octave,
-    round(10 * signed_gradient_mm_km)::integer as tenths_mm_km,
-    count(*)::integer as steps
-from of_any_length
-group by station, day, season, system, step_s, local_hour, distance_octave, tenths_mm_km
-order by station, day, system, step_s, local_hour, distance_octave, tenths_mm_km
+    bins.*,
+    seasons.season
+from bins
+inner join {{ ref('seasons') }} as seasons on month(bins.day) = seasons.month
+order by
+    bins.station, bins.day, bins.system, bins.step_s, bins.local_hour, bins.distance_octave,
+    bins.tenths_mm_km
