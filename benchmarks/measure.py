@@ -4,12 +4,15 @@ import os
 import subprocess
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
 import psutil
+
+from ionograd.warehouse import commands
+from ionograd.warehouse.update import Means
 
 IONOGRAD = Path(sys.executable).with_name("ionograd")
 DATA = Path(os.environ.get("IONOGRAD_TEST_DATA", Path(__file__).parents[2] / "shared")) / "data"
@@ -20,12 +23,12 @@ class Cost(NamedTuple):
     peak_mib: float  # resident memory, summed over all the processes
 
 
-def cost_of(*commands: Sequence[object]) -> Cost:
-    """Run the commands side by side, start-up and all."""
+def cost_of(*programs: Sequence[object]) -> Cost:
+    """Run the programs side by side, start-up and all."""
     start = time.perf_counter()
     running = [
         psutil.Popen([str(word) for word in command], stdout=subprocess.DEVNULL)
-        for command in commands
+        for command in programs
     ]
     peak_bytes = 0
     while psutil.wait_procs(running, timeout=0.2)[1]:
@@ -33,12 +36,33 @@ def cost_of(*commands: Sequence[object]) -> Cost:
             family = psutil.Process().children(recursive=True)
             peak_bytes = max(peak_bytes, sum(member.memory_info().rss for member in family))
     if any(process.returncode for process in running):
-        raise SystemExit(f"This failed: {commands[0]}")
+        raise SystemExit(f"This failed: {programs[0]}")
     return Cost(time.perf_counter() - start, peak_bytes / 2**20)
 
 
 def load_cost(files: Path, warehouse: Path, *options: str) -> Cost:
     return cost_of([IONOGRAD, "load", files, "-w", warehouse, "--jobs", "2", *options])
+
+
+def stages_s(files: Path, warehouse: Path, **wishes: str) -> dict[str, float]:
+    """The seconds of each stage of a load. `serial` is all that no worker does, but for dbt."""
+    spans: dict[str, float] = {}
+    began: dict[str, float] = {}
+
+    def on_progress(stage: str, done: int, total: int) -> None:
+        now = time.perf_counter()
+        spans[stage] = spans.get(stage, 0) + now - (began[stage] if done else now)
+        began[stage] = now
+
+    start = time.perf_counter()
+    commands.load([files], warehouse, wishes, Means(2, None, on_progress))
+    return spans | {"serial": time.perf_counter() - start - sum(spans.values())}
+
+
+def stage_table(loads: Mapping[str, Mapping[str, float]]) -> None:
+    columns = [{**spans, "all": sum(spans.values())} for spans in loads.values()]
+    rows = [(stage, *(f"{spans.get(stage, 0):.1f}" for spans in columns)) for stage in columns[-1]]
+    table(("seconds", *loads), rows)
 
 
 def table(heads: Sequence[str], rows: Sequence[Sequence[object]]) -> None:

@@ -9,7 +9,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from .measure import DATA, cost_of, load_cost, table
+from .measure import DATA, cost_of, load_cost, stage_table, stages_s, table
 
 PEERS = {"pygnss": "pygnss-tec==0.4.2", "pytecgg": "pytecgg==1.5.0"}
 JOBS = Path(__file__).with_name("peer_jobs.py")
@@ -87,6 +87,14 @@ def compare_pipelines(scratch: Path, count: int) -> None:
     )
 
 
+def split_the_cost(scratch: Path, count: int) -> None:
+    """One file shows what is fixed, dbt's start above all."""
+    copies(scratch / "one", 1)
+    one = stages_s(scratch / "one", scratch / "of_one", systems="G")
+    many = stages_s(scratch / "files", scratch / "of_many", systems="G")
+    stage_table({"1 file": one, f"{count} files": many})
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--copies", type=int, default=100)
@@ -96,3 +104,4 @@ if __name__ == "__main__":
     compare_readers()
     with tempfile.TemporaryDirectory() as scratch:
         compare_pipelines(Path(scratch), count)
+        split_the_cost(Path(scratch), count)

@@ -14,11 +14,10 @@ import duckdb
 import ionograd
 from ionograd.simulator.network import STUDY_SITES, Station, synthetic_network
 from ionograd.simulator.simulate import simulate
-from ionograd.warehouse import commands
-from ionograd.warehouse.update import Means
+from tests.dashboards.browsing import PAGES, chromium, serving, settle, visit
 from tests.using import value
 
-from .measure import load_cost, table
+from .measure import load_cost, stage_table, stages_s, table
 
 QUERIES = (
     "from gradient_ccdf",
@@ -52,21 +51,6 @@ def best_s(work: Callable[[], object]) -> float:
     return min(times_s)
 
 
-def stages_s(files: Path, warehouse: Path) -> dict[str, float]:
-    """The seconds of each stage of a load. `serial` is all that no worker does, but for dbt."""
-    spans: dict[str, float] = {}
-    began: dict[str, float] = {}
-
-    def on_progress(stage: str, done: int, total: int) -> None:
-        now = time.perf_counter()
-        spans[stage] = spans.get(stage, 0) + now - (began[stage] if done else now)
-        began[stage] = now
-
-    start = time.perf_counter()
-    commands.load([files], warehouse, {}, Means(2, None, on_progress))
-    return spans | {"serial": time.perf_counter() - start - sum(spans.values())}
-
-
 def study(scratch: Path, days: int) -> None:
     rows, warehouse = [], scratch / "study"
     for count in (days // 4, days):
@@ -95,6 +79,7 @@ def study(scratch: Path, days: int) -> None:
     }
     table(("load", "seconds"), [(name, f"{cost.seconds:.1f}") for name, cost in loads.items()])
     queries(warehouse, scratch / "sorted.parquet")
+    pages(warehouse)
 
 
 def queries(warehouse: Path, sorted_file: Path) -> None:
@@ -112,25 +97,31 @@ def queries(warehouse: Path, sorted_file: Path) -> None:
     table(("query, from a new connection", "seconds"), [(name, f"{s:.2f}") for name, s in rows])
 
 
+def pages(warehouse: Path) -> None:
+    """From a click in the menu until the charts are drawn."""
+    seconds: dict[str, list[str]] = {title: [] for title in PAGES}
+    with chromium() as browser, serving(warehouse) as address:
+        page = browser.new_page(viewport={"width": 1400, "height": 1000})
+        visit(page, address + "sql")
+        for title in 2 * list(PAGES):
+            start = time.perf_counter()
+            page.get_by_role("link", name=title).click()
+            page.get_by_role("heading", name=title, exact=True, level=1).wait_for()
+            settle(page)
+            seconds[title].append(f"{time.perf_counter() - start:.1f}")
+    table(("page", "first visit", "later visits"), [(k, *both) for k, both in seconds.items()])
+
+
 def network(scratch: Path) -> None:
     columns = {}
-    for count, days in ((4, 1), (10, 10), (30, 10)):
+    for count, days in ((10, 10), (30, 10)):
         warehouse = scratch / "network"
         shutil.rmtree(warehouse, ignore_errors=True)
         files = simulated(scratch / f"{count}_stations", synthetic_network(count), 70, days)
         spans = stages_s(files, warehouse)
         pair_days = value(warehouse, "select sum(days) from station_pairs")
-        columns[f"{count * days} station-days, {pair_days} pair-days"] = spans | {
-            "all": sum(spans.values())
-        }
-    stages = dict.fromkeys(stage for spans in columns.values() for stage in spans)
-    table(
-        ("seconds", *columns),
-        [
-            (stage, *(f"{spans.get(stage, 0):.1f}" for spans in columns.values()))
-            for stage in stages
-        ],
-    )
+        columns[f"{count * days} station-days, {pair_days} pair-days"] = spans
+    stage_table(columns)
 
 
 if __name__ == "__main__":
