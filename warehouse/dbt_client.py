@@ -13,6 +13,7 @@ from .errors import WarehouseError
 
 PROJECT = Path(__file__).parents[1] / "models"
 
+_MOST_THREADS = 8
 _ENVIRONMENT = {
     "DBT_SEND_ANONYMOUS_USAGE_STATS": "false",
     "DO_NOT_TRACK": "1",
@@ -30,8 +31,9 @@ def project_hash() -> str:
 
 
 class Dbt:
-    def __init__(self, root: Path) -> None:
+    def __init__(self, root: Path, cores: int = 2) -> None:
         self._root = root
+        self._threads = min(cores, _MOST_THREADS)
         self._process: subprocess.Popen[str] | None = None
         self._printed = tempfile.TemporaryFile()  # noqa: SIM115 - closed by close()
 
@@ -45,6 +47,7 @@ class Dbt:
                 cwd=self._root,
                 env=inherited
                 | _ENVIRONMENT
+                | {"IONOGRAD_THREADS": str(self._threads)}
                 | {"DBT_TARGET_PATH": scratch, "DBT_LOG_PATH": scratch},
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,

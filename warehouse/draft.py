@@ -32,7 +32,8 @@ class Draft:
     @property
     def db(self) -> Connection:
         if self._db is None:
-            self._db = duckdb.connect(str(self.root / DRAFT), config={"memory_limit": "1GB"})
+            limits: dict[str, Any] = {"memory_limit": "1GB", "threads": 2}
+            self._db = duckdb.connect(str(self.root / DRAFT), config=limits)
         return self._db
 
     def begin(self) -> None:

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import duckdb
+import loky
 
 from . import layers
 from .build_models import build_models
@@ -39,6 +40,12 @@ class Means:
     jobs: int | None = None
     scheduler: str | None = None
     on_progress: OnProgress = lambda stage, done, total: None
+
+    @property
+    def cores(self) -> int:
+        if self.jobs is not None and self.jobs < 1:
+            raise WarehouseError(f"jobs is {self.jobs}. Use 1 or more.")
+        return self.jobs or loky.cpu_count()
 
 
 @dataclass
@@ -111,8 +118,8 @@ def updating(
             drafting(root, lambda: means.on_progress("Waiting for another load to finish", 0, 1))
         )
         settings = _settings(draft, wishes, may_resettle)
-        workers = stack.enter_context(closing(open_workers(means.jobs, means.scheduler)))
-        dbt = stack.enter_context(closing(Dbt(root)))
+        workers = stack.enter_context(closing(open_workers(means.cores, means.scheduler)))
+        dbt = stack.enter_context(closing(Dbt(root, means.cores)))
         remember_inputs(draft)
         yield Update(Run(draft, settings, workers, means.on_progress), dbt, listed_paths(draft))
 

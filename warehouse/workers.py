@@ -37,10 +37,8 @@ class Workers(Protocol):
     def close(self) -> None: ...
 
 
-def open_workers(jobs: int | None, scheduler: str | None) -> Workers:
-    if jobs is not None and jobs < 1:
-        raise WarehouseError(f"jobs is {jobs}. Use 1 or more.")
-    return ClusterWorkers(scheduler) if scheduler else LocalWorkers(jobs or loky.cpu_count())
+def open_workers(jobs: int, scheduler: str | None) -> Workers:
+    return ClusterWorkers(scheduler) if scheduler else LocalWorkers(jobs)
 
 
 def follow_parent(parent_id: int) -> None:
