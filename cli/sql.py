@@ -59,6 +59,8 @@ def sql(
     text = _query_text(query, file)
     with closing(connect(warehouse)) as db:
         try:
+            if not db.extract_statements(text):
+                raise WarehouseError("The query holds only comments. Add a SELECT.")
             if form is Format.parquet and output is not None:
                 _write_parquet(db, text, output)
             else:

@@ -90,7 +90,8 @@ def rebuild(
         draft = update.run.draft
         _keep_user_tables(draft.root, stations, bounds)
         recipe = reading_recipe(update.run.settings, station_rules(draft.root))
-        stale = "select count(*) from store.inputs where len(pieces) > 0 and recipe != ?"
+        stale = """select count(*) from store.inputs
+            where len(pieces) > 0 and sha256 is not null and recipe != ?"""
         stale_files = scalar(draft.db, stale, recipe)
         return *update.finish(), stale_files
 
@@ -100,8 +101,14 @@ def forget(warehouse: Path, names: Sequence[str], means: Means) -> list[str]:
     require_warehouse(warehouse)
     with updating(warehouse, means, {}) as update:
         draft = update.run.draft
-        forgotten = {row["serial"]: row["path"] for name in names for row in _named(draft.db, name)}
+        named = [row for name in names for row in _named(draft.db, name)]
+        forgotten = {row["serial"]: row["path"] for row in named}
         draft.delete("inputs", [{"serial": serial} for serial in forgotten])
+        # What is left of an archive must not pass for all of it at the next load.
+        draft.db.execute(
+            "update store.inputs set recipe = null where path in (select unnest(?::varchar[]))",
+            [[row["file"] for row in named]],
+        )
         draft.changed = True
         update.finish()
     return sorted(forgotten.values())

@@ -11,6 +11,10 @@ from pathlib import Path
 @contextmanager
 def replacing(path: Path, *, durable: bool = False) -> Iterator[Path]:
     """A scratch path that becomes `path` when the block ends well."""
+    if path.exists() and not path.is_file():  # a pipe or a device, like /dev/stdout
+        yield path
+        return
+    path = path.resolve() if path.is_symlink() else path
     path.parent.mkdir(parents=True, exist_ok=True)
     scratch = path.with_name(f".{uuid.uuid4().hex}.tmp")
     try:

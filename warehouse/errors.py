@@ -1,5 +1,5 @@
 """The one error that users are meant to see."""
 
 
-class WarehouseError(Exception):
+class WarehouseError(RuntimeError):
     """Something that the user can put right. The message gives the cause, then the remedy."""

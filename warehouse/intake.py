@@ -7,10 +7,13 @@ from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import Any
 
+import polars as pl
+
 from ..ingest.georinex_datasets import read_dataset
 from .catalog import CATALOG, records, scalar
 from .draft import DRAFT, Draft
 from .layers import OBSERVED, READER_VERSION, Unit, digest
+from .overlap import drop_outdone_versions
 from .parts import add_solved_units
 from .read_job import Reading, ReadTask, read_file, store_member
 from .run import Run
@@ -110,12 +113,27 @@ def read_sources(run: Run, tasks: dict[ReadTask, Source]) -> Iterator[dict[str, 
     """An input record for each member of each file that turned out to be new."""
     # The largest first, so that no worker is left alone with one at the end.
     order = sorted(tasks, key=lambda task: -tasks[task].size_bytes)
+    touched = []
     for task, (sha256, readings) in run.jobs("Reading files", read_file, order):
+        source = tasks[task]
+        if readings is None:
+            touched.append((source.text, sha256, source.modified_ns))
         for reading in readings or []:
-            source = tasks[task]
             if reading.outcome == "foreign" and source.named and not reading.member:
                 reading = replace(reading, outcome="refused")
             yield input_record(source, sha256, task.recipe, reading)
+    if touched:
+        _restamp(run.draft, touched)
+
+
+def _restamp(draft: Draft, touched: list[tuple[str, str, int]]) -> None:
+    """Note the new times of files that are otherwise the same, or each load would hash them."""
+    draft.changed = True
+    with draft.given(pl.DataFrame(touched, ["path", "sha256", "modified_ns"], orient="row")):
+        draft.db.execute(
+            """update store.inputs set modified_ns = given.modified_ns from given
+            where inputs.path = given.path and inputs.sha256 = given.sha256"""
+        )
 
 
 def read_datasets(
@@ -150,7 +168,7 @@ def input_record(
 
 
 def enter_inputs(draft: Draft, inputs: Sequence[dict[str, Any]]) -> None:
-    """Add input records and their contents. A path's earlier, different content is kept."""
+    """Add input records and their contents. A path's earlier content stays until it is outdone."""
     inputs = _news(draft, sorted(inputs, key=lambda row: (row["path"], row["member"])))
     if not inputs:
         return
@@ -179,6 +197,7 @@ def enter_inputs(draft: Draft, inputs: Sequence[dict[str, Any]]) -> None:
     pieces = _enter_contents(draft, "pieces", "piece", inputs)
     units = {Unit(p["station"], date.fromisoformat(p["day"]), p["piece"]) for p in pieces}
     add_solved_units(draft, OBSERVED, {unit: unit.tag for unit in units})
+    drop_outdone_versions(draft, first)
 
 
 def _news(draft: Draft, inputs: list[dict[str, Any]]) -> list[dict[str, Any]]:

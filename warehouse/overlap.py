@@ -17,6 +17,44 @@ SAME_SITE_M = 5000.0
 Span = tuple[int, int]
 
 
+_OUTDONE = """
+    with versions as (
+        select *, serial >= $1 as is_new from store.inputs
+        window same_path as (partition by path)
+        qualify bool_or(is_new) over same_path and not bool_and(is_new) over same_path
+    ),
+    extents as (
+        select serial, station || span.system as subject, span.dual, interval_s,
+            make_timestamp_ns(span.start_ns) as first_time,
+            make_timestamp_ns(span.end_ns) as last_time
+        from (select serial, unnest(pieces) as piece from versions)
+        join store.pieces using (piece), unnest(spans) as listed (span)
+        union all
+        select serial, contents, true, 0, first_time, last_time
+        from (select serial, unnest(products) as product from versions)
+        join store.products using (product)
+    ),
+    held as (from extents join versions using (serial))
+    select serial from held as old where not is_new group by serial having bool_and(exists (
+        from held as new
+        where new.is_new and new.outcome = 'read' and new.path = old.path
+            and new.subject = old.subject and new.dual >= old.dual
+            and new.interval_s <= old.interval_s
+            and new.first_time <= old.first_time + interval 1 minute
+            and new.last_time >= old.last_time - interval 1 minute
+    ))
+"""
+
+
+def drop_outdone_versions(draft: Draft, first_new_serial: int) -> None:
+    """A file that was completed or corrected in place replaces its earlier self.
+
+    A name that was reused for other times, like latest.rnx, keeps them all.
+    """
+    outdone = records(draft.db, _OUTDONE, first_new_serial)
+    draft.delete("inputs", outdone)
+
+
 def hold_second_sites(draft: Draft, user_positions: Mapping[str, Position]) -> None:
     """Where one code names two places, hold back the one with fewer days.
 

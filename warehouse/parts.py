@@ -9,6 +9,10 @@ from .draft import Draft
 from .layers import LAYERS, PAIR, STATION, Layer, Unit, part_path
 from .parquet import sql_columns
 
+# dbt may split a part into several files, numbered after an underscore. `file_index` won't do:
+# DuckDB renumbers it when a filter prunes files.
+_PART_OF_ROW = "split_part(parse_filename(stored.filename, true), '_', 1)"
+
 
 class Stored(NamedTuple):
     hash: str
@@ -141,19 +145,12 @@ def _list_files(draft: Draft, layer: Layer, relation: str, name: str, units: str
             f"""select {read} from {_read_parquet(mixed)} as stored
             semi join (select * from store.{units} where layer = '{layer.name}') as live
             on live.station = stored.station and live.day = stored.day {same_tag}
-            and live.part = ({_texts(_part_of(file["path"]) for file in mixed)})[
-                stored.file_index::bigint + 1
-            ]
+            and live.part = {_PART_OF_ROW}
             where stored.day between '{first_day}' and '{last_day}'"""
         )
     nothing = ", ".join(f"null::{kind} as {column}" for column, (_, kind) in columns.items())
     query = " union all ".join(branches) or f"select {nothing} where false"
     draft.db.execute(f"create or replace macro store.read_{name}() as table {query}")
-
-
-def _part_of(path: str) -> str:
-    """dbt may split a part into several files, numbered after an underscore."""
-    return path.rpartition("/")[2].removesuffix(".parquet").partition("_")[0]
 
 
 def _texts(values: Iterable[str]) -> str:

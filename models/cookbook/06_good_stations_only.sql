@@ -11,6 +11,6 @@ select
     threshold_mm_km,
     steps,
     probability
-from ccdf(stations := (select list(good.station) from good), pool := ['station'])
+from ccdf(stations := (select coalesce(list(good.station), []) from good), pool := ['station'])
 where season = 'all' and local_hour is null
 order by system, step_s, threshold_mm_km

@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import os
 
 import polars as pl
 import pytest
@@ -48,8 +49,19 @@ def test_the_query_may_come_from_a_file_or_stdin_and_go_to_parquet(sql, tmp_path
     assert sql("--format", "csv", input="select 7 as a").stdout == "a\n7\n"
 
 
+def test_output_goes_through_a_link_and_into_a_pipe(sql, tmp_path):
+    (tmp_path / "link.csv").symlink_to(tmp_path / "real.csv")
+    sql("select 7 as a", "-o", tmp_path / "link.csv")
+    assert (tmp_path / "real.csv").read_text() == "a\n7\n"
+    os.mkfifo(tmp_path / "pipe.csv")
+    with os.fdopen(os.open(tmp_path / "pipe.csv", os.O_RDONLY | os.O_NONBLOCK)) as pipe:
+        sql("select 7 as a", "-o", tmp_path / "pipe.csv")
+        assert pipe.read() == "a\n7\n"
+
+
 def test_sql_is_read_only_and_mistakes_are_explained(sql, tmp_path):
     assert "read-only" in sql("drop view stec", expect=1).stderr
+    assert "only comments" in sql(input="-- select 1", expect=1).stderr
     assert "stations" in sql("from statons", "-o", tmp_path / "out.csv", expect=1).stderr
     assert list(tmp_path.iterdir()) == []
 

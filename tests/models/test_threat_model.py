@@ -156,6 +156,23 @@ def test_a_review_follows_its_event_and_survives_a_load_and_a_rebuild(
     assert "1 orphaned review" in command("status", "-w", warehouse).stdout
 
 
+def test_a_review_of_one_half_leaves_the_verdict_on_the_other(cluster_warehouse, tmp_path):
+    warehouse = copy_of(cluster_warehouse, tmp_path)
+    first, second = rows(
+        warehouse,
+        """select min(event_id), max(event_id) from events where method = 'time_step'
+        group by station, satellite, sign(peak_slant_mm_km) having count(*) > 1 order by all""",
+    )[0]
+    # As if the two had been one event when it was rejected.
+    record_review(warehouse, first, "reject", reviewer="first")
+    (path,) = (warehouse / "user" / "reviews").iterdir()
+    span = {"start_time": "2013-03-14 00:00:00", "end_time": "2013-03-17 00:00:00"}
+    path.write_text(json.dumps(json.loads(path.read_text()) | span))
+    record_review(warehouse, first, "accept", reviewer="first")
+    verdicts = dict(rows(warehouse, "select event_id, review from events"))
+    assert (verdicts[first], verdicts[second]) == ("accepted", "rejected")
+
+
 def test_reviews_keep_history_travel_and_show_conflicts(whole, tmp_path):
     here, there = (copy_of(whole, tmp_path / name) for name in ("here", "there"))
     event, note = across_midnight(whole)["event_id"], "=1+1 <b>'é'</b> [red]"

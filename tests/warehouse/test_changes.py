@@ -1,6 +1,7 @@
 """Whatever changes, the tables are those of a fresh load. All data here is simulated."""
 
 import gzip
+import os
 import shutil
 from datetime import date
 
@@ -32,6 +33,53 @@ def test_late_days_and_stations_give_the_same_tables_through_compaction(
     ionograd.load(late, tmp_path)
     assert value(tmp_path, "select count(speed_m_s) from fronts") > 0
     assert contents(tmp_path) == contents(cluster_warehouse)
+
+
+def test_a_filter_finds_the_same_rows_where_files_are_partly_replaced(empty_warehouse, tmp_path):
+    warehouse = copy_of(empty_warehouse, tmp_path)
+    days = [date(2013, 3, 10), date(2013, 3, 12), DAY]
+    simulate(tmp_path / "first", CLUSTER[:3], days, hours=(12, 12.5), truth=False)
+    ionograd.load(tmp_path / "first", warehouse)
+    command("compact", "-w", warehouse)
+    simulate(tmp_path / "more", CLUSTER[:3], [DAY], hours=(12.5, 13), truth=False)
+    ionograd.load(tmp_path / "more", warehouse)
+    for table in ("stec", "arcs", "time_step_gradients", "roti", "daily_vtec"):
+        whole = dict(rows(warehouse, f"select station, count(*) from {table} group by station"))
+        count = f"select count(*) from {table} where station = '{{}}'"
+        assert {one.code: value(warehouse, count.format(one.code)) for one in CLUSTER[:3]} == whole
+
+
+def test_a_file_that_changes_in_place(empty_warehouse, tmp_path):
+    warehouse, path = copy_of(empty_warehouse, tmp_path), tmp_path / "latest.rnx.gz"
+    noon, evening = (
+        simulate(tmp_path, CLUSTER[:1], [DAY], hours=hours, truth=False)[-1].read_bytes()
+        for hours in ((12, 13), (18, 19))
+    )
+    statuses = "select list(status order by status) from files where kind = 'observations'"
+    for content, expected in (
+        (noon[:-9000], ["partial"]),
+        (noon, ["loaded"]),
+        (evening, ["loaded", "loaded"]),
+    ):
+        path.write_bytes(content)
+        ionograd.load(path, warehouse)
+        assert value(warehouse, statuses) == expected
+    assert value(warehouse, "select epochs_present from coverage") == 480
+
+    os.utime(path, (1, 1))
+    command("load", path, "-w", warehouse)
+    assert "Reading files" not in command("load", path, "-w", warehouse).stderr
+
+
+def test_a_forgotten_station_comes_back_from_its_archive(empty_warehouse, tmp_path):
+    warehouse = copy_of(empty_warehouse, tmp_path)
+    simulate(tmp_path, CLUSTER[:1], [DAY], hours=(12, 13), truth=False)
+    archive = shutil.make_archive(tmp_path / "day", "zip", tmp_path / "rinex")
+    ionograd.load(archive, warehouse)
+    before = contents(warehouse)
+    command("forget", "SIM2", "-w", warehouse)
+    assert ionograd.load(archive, warehouse).station_days == 1
+    assert contents(warehouse) == before
 
 
 def test_forgetting_a_station_and_loading_it_again(cluster_files, cluster_warehouse, tmp_path):

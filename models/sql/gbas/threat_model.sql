@@ -59,7 +59,7 @@ observed as (
         ) as pair_nights,
         sum(samples) filter (where bin is not null) as samples,
         sum(samples) filter (where bin is null) as unresolved_samples,
-        min(baseline_km) as shortest_baseline_km
+        min(baseline_km) filter (where bin is not null) as shortest_baseline_km
     from bins
     group by low_elevation_deg, start_hour
 ),
