@@ -1,5 +1,6 @@
 """The `ionograd` command."""
 
+import io
 import os
 import sys
 from importlib.metadata import version
@@ -44,6 +45,10 @@ def ionograd(
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # Piped data is UTF-8 in any locale, and a terminal spells out what it can't show.
+        encoding = None if sys.stdout.isatty() else "utf-8"
+        sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
     try:
         app(prog_name="ionograd")
     except BrokenPipeError:

@@ -59,6 +59,11 @@ def test_output_goes_through_a_link_and_into_a_pipe(sql, tmp_path):
         assert pipe.read() == "a\n7\n"
 
 
+def test_piped_output_is_utf_8_in_any_locale(sql):
+    ascii_only = os.environ | {"PYTHONIOENCODING": "ascii"}
+    assert "São" in sql("select 'S' || chr(227) || 'o'", env=ascii_only, encoding="utf-8").stdout
+
+
 def test_sql_is_read_only_and_mistakes_are_explained(sql, tmp_path):
     assert "read-only" in sql("drop view stec", expect=1).stderr
     assert "only comments" in sql(input="-- select 1", expect=1).stderr

@@ -99,6 +99,16 @@ def test_a_dead_worker_is_replaced_and_a_deadly_job_is_named(tmp_path):
         workers.close()
 
 
+def test_workers_start_with_ctrl_c_held_back():
+    script = """import signal
+from ionograd.warehouse.workers import LocalWorkers
+mask = lambda _: signal.pthread_sigmask(signal.SIG_BLOCK, [])
+workers = LocalWorkers(1)
+print(signal.SIGINT in dict(workers.run(mask, [0]))[0], signal.SIGINT in mask(0))
+workers.close()"""
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "True False\n"
+
+
 @pytest.fixture
 def dask_cluster(tmp_path):
     """A real scheduler and two worker processes on loopback."""
