@@ -2,6 +2,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode
+# Without this, Python started beside a clone called ionograd takes that folder for the package.
+FIND := $(BIN)/python -c "import os, site; \
+	print(os.getcwd(), file=open(site.getsitepackages()[0] + '/ionograd-clone.pth', 'w'))"
 
 .PHONY: demo test lint docs validate bench lock
 
@@ -37,8 +40,10 @@ $(BIN)/uv:
 
 .venv/installed: pyproject.toml constraints.txt | $(BIN)/uv
 	$(INSTALL) --constraints constraints.txt --editable .
+	@$(FIND)
 	@touch $@
 
 .venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/uv
 	$(INSTALL) --constraints constraints.txt --editable ".[dev]"
+	@$(FIND)
 	@touch $@ .venv/installed

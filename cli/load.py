@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from contextlib import closing
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -69,6 +70,8 @@ def load_and_report(
     passed_over = f" Passed over {counted(result.passed_over, 'other file')}, not GNSS data."
     say(f"{tally(result.files)}{passed_over if result.passed_over else ''}")
     say_solved(result.station_days, result.pair_days)
+    if inputs.get("stations"):
+        say_far_positions(warehouse)
     return int(not result.files or any(file.status == "refused" for file in result.files))
 
 
@@ -90,6 +93,21 @@ def trouble_lines(files: Sequence["FileStatus"]) -> list[str]:
                 f"\"select path, reason from files where status = '{status}'\""
             )
     return lines
+
+
+def say_far_positions(warehouse: Path) -> None:
+    from ..warehouse.catalog import connect
+
+    with closing(connect(warehouse)) as db:
+        far = db.sql(
+            """select station, min(position_offset_m) / 1000 as offset_km from station_day_quality
+            where position_source = 'user' group by station having offset_km > 1 order by station"""
+        ).fetchall()
+    for station, offset_km in far:
+        say(
+            f"Your position for {station} is {offset_km:,.0f} km from where its observations put "
+            "it, and is in use. Check its signs and columns, then give --stations again."
+        )
 
 
 def say_solved(station_days: int, pair_days: int) -> None:

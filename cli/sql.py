@@ -53,6 +53,8 @@ def sql(
     from ..warehouse.catalog import connect
 
     ending = output.suffix[1:].lower() if output else ""
+    if form is None and ending in ("xlsx", "xls", "ods"):
+        raise typer.BadParameter("Workbooks aren't written. Name a .csv file, which they open.")
     form = form or (Format(ending) if ending in list(Format) else Format.table)
     if form is Format.parquet and output is None:
         raise typer.BadParameter("Parquet is not text. Name a file for it with -o.")

@@ -22,8 +22,10 @@ _STATIONS = """
     from stations left join coverage using (station) group by all order by station
 """
 _MISSING_ORBITS = """
-    select system, count(distinct day), min(day), max(day) from system_coverage
-    where 2 * without_orbit > observed - without_signals and without_orbit > 100
+    select system, count(distinct day), min(day), max(day)
+    from system_coverage join coverage using (station, day)
+    -- Many daily files end with the next day's first epoch, which is not worth a warning.
+    where 2 * without_orbit > observed - without_signals and epochs_present > 1
     group by system order by system
 """
 

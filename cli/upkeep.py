@@ -7,7 +7,7 @@ import typer
 
 from . import options
 from .console import counted, say
-from .load import say_solved
+from .load import say_far_positions, say_solved
 from .progress import showing_progress
 
 
@@ -36,10 +36,12 @@ def rebuild(
             warehouse, wishes, means, stations=stations, bounds=bounds
         )
     say_solved(*solved)
+    if stations:
+        say_far_positions(warehouse)
     if unread:
         say(
-            f"{counted(unread, 'file')} came in under other --systems or station codes. "
-            "Load them again for the new ones to apply to them."
+            f"{counted(unread, 'file')} came in under fewer --systems or other station codes. "
+            "Load those that the change concerns again."
         )
 
 

@@ -85,7 +85,7 @@ def ccdf(
     limits: Table | None = None,
 ) -> Figure:
     """`limits` is a `tail` table, whose confidence limits go on the stations' curves."""
-    chosen, note = featured(source, chosen) if by == "station" else (chosen, "")
+    chosen, note = featured(source, chosen, step_s) if by == "station" else (chosen, "")
     curve, labels = CURVES[by]
     pool = literal([name for name in ("station", "system") if name != by])
     result = source.query("ccdf", chosen, step_s=step_s, by=by, curve=curve, pool=pool)
@@ -240,8 +240,9 @@ def seasons(source: Source, chosen: Selection) -> Table:
     return Table(
         "nights-by-season",
         "Disturbed nights by season",
-        "Each station's night counts once. It is disturbed when ROTI shows irregularities, and "
-        "observed when it is disturbed or was watched through most of the bubble hours.",
+        "Each station's night counts once. It is disturbed when ROTI shows irregularities. The "
+        "share takes only nights watched through 80% of the bubble hours, since a part night can "
+        "prove disturbed but never quiet.",
         source.query("seasons", chosen),
         "No night was observed for long enough to be called quiet or disturbed.",
     )

@@ -23,9 +23,11 @@ from .style import (
 _CALENDAR_STATIONS = 40
 
 
-def featured(source: Source, chosen: Selection) -> tuple[Selection, str]:
+def featured(
+    source: Source, chosen: Selection, step_s: float | None = None
+) -> tuple[Selection, str]:
     """No more stations than there are colours, and the words that say so if some are left out."""
-    ranked = source.query("stations_by_gradient", chosen).column("station")
+    ranked = source.query("stations_by_gradient", chosen, step_s=step_s).column("station")
     shown = tuple(sorted(ranked[: len(COLOURS)]))
     note = f" These are the {len(shown)} of {len(ranked)} stations with the steepest gradients."
     return replace(chosen, stations=shown), note if len(shown) < len(ranked) else ""
@@ -72,7 +74,7 @@ def _labels(places: pl.DataFrame, view: View) -> pl.DataFrame:
         near = (
             at
             for at in groups
-            if abs(at[0] - north) < line_deg and abs(at[1] - east) < 5 * line_deg
+            if abs(at[0] - north) < line_deg and abs(at[1] - east) < 4 * line_deg
         )
         groups.setdefault(next(near, (north, east)), []).append(station)
     rows = [
@@ -88,7 +90,9 @@ def coverage_calendar(source: Source, chosen: Selection) -> Figure:
     )
     frame = result.frame
     shown, stations = frame["station"].n_unique(), source.query("headline", chosen).row["stations"]
-    caption = "Share of each day's epochs that the files hold. Blank is not observed."
+    days = (frame["before_day"] - frame["from_day"]).dt.total_days().max() if len(frame) else 1
+    span = "day" if days == 1 else f"span of {days} days"
+    caption = f"Share of the epochs of each {span} that the files hold. Blank is not observed."
     if shown < stations:
         caption += f" These are the {shown} of {stations} stations with the least data."
     figure = Figure("coverage", "Coverage", caption, result)

@@ -15,6 +15,7 @@ def overview_page(visit: Visit) -> None:
     source, chosen = visit.source, visit.chosen
     whole, events = source.query("headline", chosen).row, source.query("event_counts", chosen).row
     steepest = source.query("steepest_by_step", chosen)
+    parts = whole["part_nights_disturbed"]
     cards(
         [
             (
@@ -34,7 +35,8 @@ def overview_page(visit: Visit) -> None:
             (
                 "Disturbed nights",
                 written(whole["disturbed_nights"]),
-                f"of {counted(whole['observed_nights'], 'station-night')}",
+                f"of {counted(whole['observed_nights'], 'whole night')}"
+                + (f", and {parts:,} seen in part" if parts else ""),
             ),
             ("Events", written(events["events"]), f"{events['awaiting']:,} awaiting review"),
         ]

@@ -10,6 +10,7 @@ from ..ingest.members import READERS
 from .catalog import Connection, records, require_warehouse, scalar
 from .errors import WarehouseError
 from .intake import (
+    RECIPE_SERVES,
     absolute,
     enter_inputs,
     find_sources,
@@ -90,8 +91,8 @@ def rebuild(
         draft = update.run.draft
         _keep_user_tables(draft.root, stations, bounds)
         recipe = reading_recipe(update.run.settings, station_rules(draft.root))
-        stale = """select count(*) from store.inputs
-            where len(pieces) > 0 and sha256 is not null and recipe != ?"""
+        stale = f"""select count(*) from store.inputs
+            where len(pieces) > 0 and sha256 is not null and not {RECIPE_SERVES}"""
         stale_files = scalar(draft.db, stale, recipe)
         return *update.finish(), stale_files
 

@@ -20,6 +20,11 @@ from .run import Run
 from .settings import Settings
 from .user_stations import StationRule
 
+# Whether an input's recipe does for the recipe $1. Reading it again for fewer systems would only
+# lose observations.
+RECIPE_SERVES = """(split_part(recipe, ':', 1) = split_part($1, ':', 1) and list_has_all(
+    split(split_part(recipe, ':', 2), ''), split(split_part($1, ':', 2), '')))"""
+
 
 @dataclass(frozen=True)
 class Source:
@@ -80,9 +85,9 @@ def _described(path: Path, named: bool) -> Source:
 
 
 def reading_recipe(settings: Settings, rules: tuple[StationRule, ...]) -> str:
-    """A hash of all that decides what is kept of a file. Under a new one, files are read again."""
+    """All that decides what is kept of a file: a hash, and the systems."""
     picking = [asdict(rule) for rule in rules if rule.picks_files]
-    return digest(READER_VERSION, settings.systems, picking)
+    return f"{digest(READER_VERSION, picking)}:{settings.systems}"
 
 
 def unread(
@@ -91,8 +96,8 @@ def unread(
     """A task for each file that is new or changed, was refused, or is now named outright."""
     recipe = reading_recipe(run.settings, rules)
     rows = run.draft.db.execute(
-        """select path, arg_max((sha256, size_bytes, modified_ns), serial) from store.inputs
-        where recipe = $1 group by path having not bool_or(
+        f"""select path, arg_max((sha256, size_bytes, modified_ns), serial) from store.inputs
+        where {RECIPE_SERVES} group by path having not bool_or(
             outcome = 'refused'
             or (outcome = 'foreign' and member = '' and path in (select unnest($2::varchar[]))))""",
         [recipe, [source.text for source in sources if source.named]],

@@ -35,7 +35,8 @@ class Settings:
             raise WarehouseError(
                 f"The systems {','.join(self.systems)!r} give nothing to solve in the "
                 f"{self.profile} profile, or hold an unknown letter. Use G (GPS, which classic "
-                "needs), R (GLONASS), E (Galileo), C (BeiDou) or J (QZSS), as in --systems G,E."
+                "needs), R (GLONASS), E (Galileo), C (BeiDou) or J (QZSS), as in --systems G,E; "
+                "or all, which also stores S (SBAS) and I (NavIC)."
             )
         for name, (lowest, highest) in _RANGES.items():
             if not lowest <= getattr(self, name) <= highest:
@@ -52,7 +53,9 @@ class Settings:
         """These settings with every wish that is not None."""
         given = {name: value for name, value in wishes.items() if value is not None}
         if "systems" in given:
-            given["systems"] = "".join(sorted(set("".join(given["systems"]).upper()) - set(", ")))
+            letters = "".join(given["systems"]).upper()
+            chosen = set(ALL_SYSTEMS if letters == "ALL" else letters) - set(", ")
+            given["systems"] = "".join(sorted(chosen))
         for name in given.keys() & _RANGES.keys():
             # 20 and 20.0 must hash alike.
             given[name] = type(getattr(self, name))(given[name])

@@ -35,8 +35,9 @@ steps as (
     where {{ chosen.where("station day") }}
 ),
 observed as (
-    select count(*) filter (where state = 'disturbed') as disturbed_nights,
-        count(*) filter (where state != 'unobserved') as observed_nights
+    select count(*) filter (where observed_fraction >= 0.8) as observed_nights,
+        count(*) filter (where observed_fraction >= 0.8 and state = 'disturbed') as disturbed_nights,
+        count(*) filter (where state = 'disturbed') - disturbed_nights as part_nights_disturbed
     from nights
     where {{ chosen.where("station night") }}
 ),
@@ -72,6 +73,9 @@ select distinct system from system_coverage where solved > 0 order by system
 -- name: stations_by_gradient
 select station from hourly_gradients
 where {{ chosen.where("station day") }}
+{% if step_s | default(none) %}
+    and step_s = {{ step_s }}
+{% endif %}
 group by station
 order by max(max_gradient_mm_km) desc, station
 

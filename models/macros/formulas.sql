@@ -83,6 +83,22 @@
 {%- endmacro %}
 
 
+{# The same for station codes and system letters, in either case. #}
+{% macro among_codes(parameter, value) -%}
+    ({{ parameter }} is null or list_contains([upper(code) for code in {{ parameter }}], {{ value }}))
+{%- endmacro %}
+
+
+{# A misspelt word would otherwise just change the answer. #}
+{% macro only_of(parameter, words, condition="true") -%}
+    if(
+        coalesce(list_has_all({{ words }}, {{ parameter }}), true),
+        {{ condition }},
+        error('{{ parameter }} takes a list of: {{ words | join(", ") }}.')
+    )
+{%- endmacro %}
+
+
 {% macro within_days(day) -%}
     (first_day is null or {{ day }} >= first_day::date)
     and (last_day is null or {{ day }} <= last_day::date)

@@ -59,6 +59,12 @@ def test_output_goes_through_a_link_and_into_a_pipe(sql, tmp_path):
         assert pipe.read() == "a\n7\n"
 
 
+def test_macros_take_codes_in_any_case_and_refuse_misspelt_words(sql):
+    assert "SIM2" in sql("from ccdf(stations := ['sim2'], systems := ['g']) limit 1").stdout
+    assert "list of: station, system" in sql("from ccdf(pool := ['stations'])", expect=1).stderr
+    assert "march_equinox" in sql("from ccdf(seasons := ['march'])", expect=1).stderr
+
+
 def test_piped_output_is_utf_8_in_any_locale(sql):
     ascii_only = os.environ | {"PYTHONIOENCODING": "ascii"}
     assert "São" in sql("select 'S' || chr(227) || 'o'", env=ascii_only, encoding="utf-8").stdout
@@ -82,6 +88,7 @@ def test_sql_is_read_only_and_mistakes_are_explained(sql, tmp_path):
         (["load", ".", "--systems", "G,X"], 2, "unknown"),
         (["load", ".", "--mask", "95"], 2, "mask_deg"),
         (["sql", "select 1", "--format", "parquet"], 2, "-o"),
+        (["sql", "select 1", "-o", "book.xlsx"], 2, ".csv"),
         (["review", "X", "maybe"], 2, "accept"),
     ],
 )

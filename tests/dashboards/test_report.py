@@ -20,6 +20,8 @@ def test_the_report_on_belem_gives_the_warehouse_s_numbers(page, belem_warehouse
     )[0]
     assert f"largest vertical gradient is {steepest:.0f} mm/km" in text
     assert f"{steps:,} counted steps" in text
+    assert "Of 1 station-night watched throughout, 1 was disturbed" in text
+    assert "2 nights seen only in part" in text
     assert "no sign that the bounds hold" in text
     assert all(sha256 in text for (sha256,) in rows(belem_warehouse, "select sha256 from files"))
     assert "imulated" not in text

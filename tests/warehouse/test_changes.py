@@ -71,6 +71,22 @@ def test_a_file_that_changes_in_place(empty_warehouse, tmp_path):
     assert "Reading files" not in command("load", path, "-w", warehouse).stderr
 
 
+def test_fewer_systems_lose_nothing_and_more_ask_for_the_files(empty_warehouse, tmp_path):
+    warehouse, files = copy_of(empty_warehouse, tmp_path), tmp_path / "rinex"
+    simulate(tmp_path, CLUSTER[:1], [DAY], hours=(12, 13), truth=False)
+    ionograd.load(files, warehouse, systems="G,E")
+    assert "Load those" not in command("rebuild", "--systems", "G", "-w", warehouse).stderr
+    assert "Reading files" not in command("load", files, "-w", warehouse).stderr
+    assert "Load those" in command("rebuild", "--systems", "all", "-w", warehouse).stderr
+    assert "read under --systems EG" in command("status", "-w", warehouse).stdout
+    ionograd.load(files, warehouse)
+    assert "--systems" not in command("status", "-w", warehouse).stdout
+
+    (tmp_path / "wrong.csv").write_text("station,lat,lon\nSIM2,-15.9,-44\n")
+    said = command("rebuild", "--stations", tmp_path / "wrong.csv", "-w", warehouse).stderr
+    assert "Your position for SIM2 is 4" in said
+
+
 def test_a_forgotten_station_comes_back_from_its_archive(empty_warehouse, tmp_path):
     warehouse = copy_of(empty_warehouse, tmp_path)
     simulate(tmp_path, CLUSTER[:1], [DAY], hours=(12, 13), truth=False)

@@ -39,7 +39,7 @@ replaced as (
 -- After a split, a review that was replaced on one half still stands on the other.
 select
     links.*,
-    exists (
+    exists(
         select 1 from replaced
         where
             replaced.review_id = links.review_id

@@ -3,8 +3,8 @@ from {{ ref('signed_histogram') }} as histogram
 left join {{ ref('nominal_days') }} as days
     on histogram.station = days.station and histogram.day = days.day
 where
-    {{ among('stations', 'histogram.station') }}
-    and {{ among('systems', 'histogram.system') }}
+    {{ among_codes('stations', 'histogram.station') }}
+    and {{ among_codes('systems', 'histogram.system') }}
     and {{ within_days('histogram.day') }}
     and if(
         from_hour < to_hour,

@@ -1,3 +1,7 @@
+{% set season_names = [
+    'march_equinox', 'june_solstice', 'september_equinox', 'december_solstice'
+] %}
+
 with bins as (
     select
         station,
@@ -41,8 +45,9 @@ select
     steps
 from bins
 where
-    {{ among('stations', 'station') }}
-    and {{ among('systems', 'system') }}
-    and {{ among('seasons', 'season') }}
+    {{ among_codes('stations', 'station') }}
+    and {{ among_codes('systems', 'system') }}
+    and {{ only_of('pool', ['station', 'system']) }}
+    and {{ only_of('seasons', season_names, among('seasons', 'season')) }}
     and {{ among('hours', 'local_hour') }}
     and {{ within_days('day') }}

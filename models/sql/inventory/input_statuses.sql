@@ -2,7 +2,8 @@ with inputs as (
     select
         *,
         if(member = '', path, path || '!' || member) as full_path,
-        pieces || products as contents
+        pieces || products as contents,
+        nullif(split_part(recipe, ':', 2), '') as systems_read
     from {{ source('store', 'inputs') }}
 ),
 
@@ -91,6 +92,14 @@ select
             when systems_without_orbit != ''
                 then 'Most or all orbits are missing for system ' || systems_without_orbit || '.'
         end,
+        if(
+            len(pieces) > 0 and not list_has_all(
+                split(systems_read, ''),
+                (select split(setup.systems, '') from {{ source('store', 'setup') }} as setup)
+            ),
+            'It was read under --systems ' || systems_read || '. Load it again for the others.',
+            null
+        ),
         if(outcome = 'partial', null, reason),
         if(original is null and not covered and waiting_days is null, note, null)
     ), '') as reason

@@ -6,7 +6,7 @@ with chosen as (
         {{ band('baseline_km', baseline_edges_km) }} as low_baseline_km
     from {{ ref('pair_bins') }}
     where
-        ({{ among('stations', 'station') }} or {{ among('stations', 'other_station') }})
+        ({{ among_codes('stations', 'station') }} or {{ among_codes('stations', 'other_station') }})
         and {{ within_days('day') }}
         and (include_rejected or review is distinct from 'rejected')
 ),
