@@ -74,6 +74,9 @@ class Trial:
     def strike(self, warehouse: Path, share: float, blow: Callable[[psutil.Popen], object]) -> str:
         load = self.load(shutil.copytree(self.start, warehouse))
         self.read_for(warehouse, load, share * self.load_s)
+        if load.poll() is not None:  # it ended before the blow, which would prove nothing
+            shutil.rmtree(warehouse)
+            return self.strike(warehouse, 0.95 * share, blow)
         with suppress(ProcessLookupError, psutil.NoSuchProcess):
             blow(load)
         outcome = self.judge(warehouse, load)

@@ -48,6 +48,7 @@ def station_map(source: Source, chosen: Selection) -> Figure:
         return replace(figure, when_empty="No station has a position yet. Load its orbits.")
     view, year = View.around(places, 14), largest(places, "last_day").year
     under, drawn = base_map(view, year)
+    labels = _labels(places, view)
     dots = (
         view.unwrapped(data("places"))
         .mark_circle(size=90 if len(places) < 40 else 40, color=BLUE, opacity=1, stroke="white")
@@ -60,9 +61,10 @@ def station_map(source: Source, chosen: Selection) -> Figure:
     )
     return replace(
         figure,
-        caption=f"Dashed lines are magnetic dip latitudes (IGRF, {year}). Coastlines: GSHHG.",
+        caption=f"Dashed lines are magnetic dip latitudes (IGRF, {year}). Coastlines: GSHHG."
+        + (" +n counts stations too near to label." if len(labels) < len(places) else ""),
         chart=alt.layer(*under, dots, names, height=400, view=SURROUND),
-        drawn=drawn | {"places": places, "names": _labels(places, view)},
+        drawn=drawn | {"places": places, "names": labels},
     )
 
 
