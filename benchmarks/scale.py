@@ -72,6 +72,7 @@ def study(scratch: Path, days: int) -> None:
     day = simulated(scratch / "next_day", STUDY_SITES, days, 1)
     empty = scratch / "empty"
     shutil.rmtree(empty, ignore_errors=True)
+    load_cost(next(day.rglob("*_GN*")), empty)  # making its views is not the day's cost
     loads = {
         "one day into an empty warehouse": load_cost(day, empty),
         "one more day into the full one": load_cost(day, warehouse),
