@@ -13,7 +13,7 @@ from ..errors import WarehouseError
 from .paths import duckdb_root, readable
 from .spares import Spare, find_spares, last_published, was_published
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 CATALOG = "warehouse.duckdb"
 
 Connection = duckdb.DuckDBPyConnection

@@ -34,10 +34,12 @@ create table store.inputs (
     reason varchar,
     pieces varchar[],
     products varchar[],
-    loaded_at timestamp
+    loaded_at timestamp,
+    version varchar,  -- names one reading of one content of the path, with all its members
+    replaced_by varchar  -- the later version of the path that counts in its stead
 );
 
--- One day of one site's observations, named by its content. `held` marks a second site.
+-- One day of one site's observations, named by its content. One that is `held` does not count.
 create table store.pieces (
     piece varchar,
     station varchar,
@@ -56,8 +58,12 @@ create table store.pieces (
     content_sha256 varchar,  -- of the values; NULL from format 1, where the name holds it
     receiver_serial varchar default '',
     corrected_systems varchar default '',
-    value_sum bigint
+    value_sum bigint,
+    held_for varchar  -- it is from another site or another receiver, or it was replaced
 );
+
+-- Whether two pieces of the same time hold one recording. NULL if their phases can't tell.
+create table store.comparisons (piece varchar, other_piece varchar, same_recording boolean);
 
 -- Where files overlap, the piece that counts for each system and span. `basis` is a hash of all
 -- that the station-day had to choose from.
@@ -77,6 +83,10 @@ create table store.fixes (hash varchar, position_m double[], sigma_m double);
 create table store.products (
     product varchar, contents varchar, first_time timestamp, last_time timestamp, simulated boolean
 );
+
+-- What was in a file that is missing or damaged. It counts again when the file is back.
+create table store.missing_pieces as select *, null::varchar as path from store.pieces limit 0;
+create table store.missing_products as select *, null::varchar as path from store.products limit 0;
 
 create table store.units (
     layer varchar, station varchar, day date, tag varchar, hash varchar, part varchar

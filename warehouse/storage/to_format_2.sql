@@ -1,4 +1,4 @@
--- From format 1 to the tables of manifest.sql.
+-- From format 1 to format 2.
 drop macro if exists store.read_paired_stec;
 
 alter table store.stored_models add column hash varchar;
