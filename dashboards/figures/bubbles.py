@@ -25,6 +25,7 @@ from .style import (
     colour_by,
     data,
     day_axis,
+    gps_time_on,
     largest,
     shape_by,
     time_axis,
@@ -114,7 +115,7 @@ def _portrait(source: Snapshot, found: Result, when_empty: str) -> Figure:
     times = [bubble[name] for name in ("start_time", "deepest_time", "end_time")]
     background = pl.DataFrame({"gps_time": times, "vtec_tecu": [bubble[b] for b in _BACKGROUNDS]})
     floor_tecu = bubble["background_tecu"] - bubble["depth_tecu"]
-    x = time_axis("gps_time", span.start, span.end, f"GPS time, {bubble['day']:%-d %b %Y}")
+    x = time_axis("gps_time", span.start, span.end, gps_time_on(bubble["day"]))
     y = y_of("vtec_tecu", scale=alt.Scale(zero=False))
     names = [f"{bubble['station']} {bubble['satellite']}", "Background", "Depth"]
     colour = colour_by("line", names, [BLUE, INK, VERMILION])

@@ -20,6 +20,7 @@ from .style import (
     ORANGE,
     colour_by,
     data,
+    gps_time_on,
     shape_by,
     time_axis,
     tooltips,
@@ -114,7 +115,7 @@ def _trace(
 ) -> Figure:
     """Layers over time, on a band that marks the event."""
     span = _span(event)
-    x = time_axis("gps_time", span.start, span.end, f"GPS time, {event['start_time']:%-d %b %Y}")
+    x = time_axis("gps_time", span.start, span.end, gps_time_on(event["start_time"]))
     lead = timedelta(seconds=event["step_s"] or 15)
     band = pl.DataFrame({"gps_time": [event["start_time"] - lead], "until": [event["end_time"]]})
     shade = data("band").mark_rect(color=ORANGE, opacity=0.2).encode(x2="until:T")

@@ -3,14 +3,15 @@
 import io
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from html import escape
 from typing import Any
 
 import polars as pl
+from markupsafe import Markup
 
 from ...warehouse.query.exports import write_csv
 from ..data.columns import heading, written
 from ..data.source import Result
+from ..markup import fragment
 from .fitting import Spec, darkened, fitted, footnote
 from .style import CONFIG, Chart
 
@@ -86,23 +87,19 @@ def _for_vega(frame: pl.DataFrame) -> pl.DataFrame:
 
 def html_table(
     frame: pl.DataFrame, most_rows: int, links: Mapping[str, Callable[[Any], str]] | None = None
-) -> str:
+) -> Markup:
     """`links` gives, for a column, the address that a value leads to."""
-
-    def cell(value: Any, name: str) -> str:
-        text = escape(written(value, name))
-        if links and name in links and value is not None:
-            return f'<a href="{escape(links[name](value))}">{text}</a>'
-        return text
-
     kinds = {name: "number" if kind.is_numeric() else name for name, kind in frame.schema.items()}
-    head = "".join(f'<th class="{kinds[name]}">{escape(heading(name))}</th>' for name in kinds)
-    rows = (
-        "".join(f'<td class="{kinds[name]}">{cell(row[name], name)}</td>' for name in row)
-        for row in frame.head(most_rows).iter_rows(named=True)
+
+    def cell(name: str, value: Any) -> tuple[str, str, str | None]:
+        address = links[name](value) if links and name in links and value is not None else None
+        return kinds[name], written(value, name), address
+
+    return fragment(
+        "table",
+        head=[(kind, heading(name)) for name, kind in kinds.items()],
+        rows=[map(cell, kinds, row) for row in frame.head(most_rows).iter_rows()],
     )
-    body = "\n".join(f"<tr>{row}</tr>" for row in rows)
-    return f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
 
 
 def csv_text(frame: pl.DataFrame) -> str:

@@ -123,6 +123,11 @@ def _instant(moment: date) -> alt.ExprRef:
     return alt.ExprRef(f"{whole.replace(tzinfo=UTC).timestamp() * 1000:.0f}")
 
 
+def gps_time_on(day: date) -> str:
+    """The title of an axis of hours. Windows has no `%-d`."""
+    return f"GPS time, {day.day} {day:%b %Y}"
+
+
 def time_axis(column: str, start: date, end: date, title: str | None) -> alt.X:
     days = (end - start).days
     ticks: dict[str, Any] = {"format": "%b %Y", "tickCount": 7}

@@ -17,6 +17,7 @@ from ...warehouse.assessment.bounds import REFERENCE
 from ...warehouse.assessment.question import CLOCKS, Question
 from ...warehouse.assessment.wording import basis
 from ...warehouse.storage.disk import replacing
+from .. import markup
 from ..data import columns
 from ..data.selection import Selection, Vicinity
 from ..data.source import Snapshot
@@ -138,13 +139,7 @@ def _airport_map(source: Snapshot, question: Question) -> Figure:
 
 
 def _template() -> jinja2.Template:
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
+    environment = markup.environment(Path(__file__).parent / "templates")
     figures = (bubbles, climatology, events, levels, months, overview, quality, sigma_vig, threat)
     modules = (*figures, findings, summary)
     shared: dict[str, Any] = {module.__name__.rpartition(".")[2]: module for module in modules}

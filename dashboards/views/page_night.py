@@ -3,14 +3,13 @@
 import re
 from dataclasses import replace
 from functools import partial
-from html import escape
 
 import streamlit as st
 
 from ..data.columns import written
 from ..figures import bubbles, night
 from .address import go
-from .text import block
+from .text import block, linked
 from .widgets import Visit, choose_step, choose_systems, has_data
 
 # Minutes count from the midnight before the evening, as the hours of a Night do.
@@ -124,16 +123,16 @@ def _say_steepest(visit: Visit, whole: night.Night, shown: night.Night) -> None:
     of_systems = " of these systems" if whole.systems else ""
     rejected = whole.query("night_rejected_events").frame
     kept = " that no reviewer rejected" if len(rejected) else ""
-    sentence = escape(
+    sentence = (
         f"From noon on {whole.evening} to the next noon, the steepest {whole.step_s:g} s step"
         f"{of_systems} at {whole.station}{kept} was {written(peak['gradient_mm_km'])} mm/km, on "
         f"{peak['satellite']} at {peak['local']:%H:%M} local time ({at:%H:%M:%S} GPS time)"
         f"{outside}."
     )
     events = visit.source.query("event_of_step", station=whole.station, step=peak).frame
+    parts: list[tuple[str, str | None]] = [(sentence, None)]
     for event_id, review in events.rows():
-        link = escape(visit.review_link(event_id))
-        sentence += f' <a href="{link}">Its event</a> is {escape(review)}.'
+        parts += [(" ", None), ("Its event", visit.review_link(event_id)), (f" is {review}.", None)]
     if visit.chosen.first_day or visit.chosen.last_day:
-        sentence += " From and To choose among the nights, and cut none short."
-    st.html(f'<p class="lead">{sentence}</p>')
+        parts.append((" From and To choose among the nights, and cut none short.", None))
+    linked("lead", *parts)

@@ -1,7 +1,6 @@
 """The page Data quality."""
 
 from contextlib import closing
-from html import escape
 from pathlib import Path
 
 import streamlit as st
@@ -9,6 +8,7 @@ import streamlit as st
 from ...warehouse.reading import connect_current, refuse_missing_files
 from ...warehouse.status import Status, status_of
 from ..figures import levels, quality
+from ..markup import fragment
 from .text import block
 from .widgets import Visit, has_data
 
@@ -47,5 +47,4 @@ def _show_status(status: Status) -> None:
         if attention := [*status.troubled_files, *status.advice]:
             block("warning", "\n".join(attention))
         if status.notes:
-            notes = "".join(f"<li>{escape(note)}</li>" for note in status.notes)
-            st.html(f'<ul class="notes" tabindex="0">{notes}</ul>')
+            st.html(fragment("notes", items=status.notes))

@@ -1,7 +1,6 @@
 """The page Event review."""
 
 from functools import partial
-from html import escape
 
 import streamlit as st
 
@@ -9,8 +8,9 @@ from ..data.columns import METHODS, written
 from ..figures import events
 from ..figures.events import Event
 from ..figures.exhibits import Table
+from ..markup import fragment
 from . import verdicts
-from .text import block, cards
+from .text import block, cards, linked
 from .widgets import Visit, has_data
 
 _LISTS = {
@@ -20,7 +20,6 @@ _LISTS = {
     "All": ("unreviewed", "conflicting", "accepted", "rejected"),
 }
 _ORDERS = {"steepest": "Pairs, then steepest", "newest": "Newest", "reviewed": "Last reviewed"}
-_SIGNS = {"for": "✓ for", "against": "✗ against", "silent": "–"}
 _EVENT = ("event",)
 
 
@@ -71,11 +70,11 @@ def _event(visit: Visit, event: Event, following: str | None, is_listed: bool) -
         side, traces = st.columns([2, 3], gap="medium")
     with side, st.container(gap="xsmall"):
         verdicts.show_form(visit, event["event_id"], history.frame, following)
-        _evidence(event)
+        st.html(fragment("evidence", checks=events.checks(event)))
         _front(visit, event)
-        link = f'<a href="{escape(visit.review_link(event["event_id"]))}">Link to this event</a>'
+        link = "Link to this event", visit.review_link(event["event_id"])
         beyond = "" if is_listed else ". It is not in the list above."
-        st.html(f'<p class="caption">{link}{beyond}</p>')
+        linked("caption", link, (beyond, None))
     with traces:
         visit.show(events.tec_trace(source, event))
         visit.show(events.gradient_trace(source, event))
@@ -100,15 +99,6 @@ def _facts(event: Event) -> list[tuple[str, str, str]]:
         ("Local time", f"{minutes // 60:02}:{minutes % 60:02}", gps_time),
         ("Review", event["review"].capitalize(), f"{event['samples']:,} steep samples"),
     ]
-
-
-def _evidence(event: Event) -> None:
-    rows = "".join(
-        f'<tr><td>{escape(name)}: <span class="silent">{escape(why)}</span></td>'
-        f'<td class="{side}">{_SIGNS[side]}</td></tr>'
-        for name, side, why in events.checks(event)
-    )
-    st.html(f'<table class="checks evidence" aria-label="Evidence">{rows}</table>')
 
 
 def _front(visit: Visit, event: Event) -> None:

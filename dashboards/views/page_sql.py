@@ -2,7 +2,6 @@
 
 import io
 from contextlib import suppress
-from html import escape
 from typing import Any
 
 import duckdb
@@ -14,6 +13,7 @@ from ...warehouse.query.cookbook import cookbook
 from ...warehouse.query.exports import write_csv
 from ..data.columns import counted
 from ..data.source import Snapshot
+from ..markup import fragment
 from .address import go
 from .text import block
 from .widgets import Visit
@@ -89,26 +89,22 @@ def _show_answer(answer: Answer) -> None:
         block("caption", f"{counted(len(answer.rows), 'row')}{more}.{first}")
         st.download_button("Download CSV", as_csv, "query.csv", "text/csv", on_click="ignore")
     rows = answer.rows[:_SHOWN_ROWS]
-    head = "".join(
-        f'<th class="{_kind(*(row[place] for row in rows))}">{escape(name)}</th>'
-        for place, name in enumerate(answer.names)
-    )
-    body = "".join(f"<tr>{''.join(map(_cell, row))}</tr>" for row in rows)
-    table = f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
-    st.html(f'<div class="rows result" tabindex="0">{table}</div>')
+    head = [(_kind(*(row[at] for row in rows)), name) for at, name in enumerate(answer.names)]
+    table = fragment("table", head=head, rows=[map(_cell, row) for row in rows])
+    st.html(fragment("scrolling", content=table, kind="result"))
 
 
 def _kind(*values: Any) -> str:
     return "number" if any(type(value) in (int, float) for value in values) else "text"
 
 
-def _cell(value: Any) -> str:
+def _cell(value: Any) -> tuple[str, str, None]:
     """With every digit, which Streamlit's grid would round."""
     if value is None:
-        return '<td class="null">null</td>'
+        return "null", "null", None
     text = str(value).lower() if isinstance(value, bool) else str(value)
     shown = text[:_SHOWN_CHARACTERS] + ("…" if text[_SHOWN_CHARACTERS:] else "")
-    return f'<td class="{_kind(value)}">{escape(shown)}</td>'
+    return _kind(value), shown, None
 
 
 def _macro_columns(source: Snapshot, signature: str) -> list[tuple[str, str, str]]:
@@ -135,9 +131,4 @@ def _schema(visit: Visit) -> None:
         meaning = own["meaning"][0]
         listed = own.select("column_name", "data_type", "comment").rows()
     block("caption", meaning or "")
-    rows = "".join(
-        f'<tr><td><b>{escape(column)}</b> <span class="silent">{escape(kind.lower())}</span>'
-        f'<p class="caption">{escape(comment or "")}</p></td></tr>'
-        for column, kind, comment in listed
-    )
-    st.html(f'<div class="rows schema" tabindex="0"><table class="checks">{rows}</table></div>')
+    st.html(fragment("schema", columns=listed))

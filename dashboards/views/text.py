@@ -2,15 +2,22 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from html import escape
 
 import streamlit as st
+
+from ..markup import fragment
+
+_DATE = r"(\d{4}-\d\d-\d\d)"
 
 
 def block(kind: str, text: str) -> None:
     """Text in one of the style sheet's classes."""
-    html = re.sub(r"`(ionograd [-a-z ]+)`", r"<code>\1</code>", escape(text))
-    st.html(f'<p class="{kind}">{html}</p>')
+    st.html(fragment("block", kind=kind, parts=re.split(r"`(ionograd [-a-z ]+)`", text)))
+
+
+def linked(kind: str, *parts: tuple[str, str | None]) -> None:
+    """A block in parts, each with the address that it leads to, or None."""
+    st.html(fragment("linked", kind=kind, parts=parts))
 
 
 def show_cautions(cautions: Sequence[str]) -> None:
@@ -20,14 +27,5 @@ def show_cautions(cautions: Sequence[str]) -> None:
 
 def cards(items: Iterable[tuple[str, str, str]], kind: str = "") -> None:
     """Headline figures: each a label, a value and a line of detail."""
-    html = "".join(
-        f'<div class="card"><span>{escape(label)}</span><b>{escape(value)}</b>'
-        f"<span>{_dates_whole(escape(detail))}</span></div>"
-        for label, value, detail in items
-    )
-    st.html(f'<div class="cards {kind}">{html}</div>')
-
-
-def _dates_whole(html: str) -> str:
-    """A browser would break a line at a date's hyphens."""
-    return re.sub(r"\d{4}-\d\d-\d\d", r"<time>\g<0></time>", html)
+    split = [(label, value, re.split(_DATE, detail)) for label, value, detail in items]
+    st.html(fragment("cards", kind=kind, items=split))

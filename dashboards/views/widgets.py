@@ -5,7 +5,6 @@ import zlib
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
-from html import escape
 from typing import Any
 from urllib.parse import urlencode
 
@@ -17,6 +16,7 @@ from ..data.source import Result, Snapshot
 from ..figures.exhibits import Figure, Table, csv_text, html_table
 from ..figures.filters import why_empty
 from ..figures.registry import chart_name
+from ..markup import fragment
 from ..server import Access
 from .address import Controls
 from .menu import PICKS
@@ -37,7 +37,7 @@ class Visit:
         """`unaffected_by` names the controls above it that it does not follow."""
         with st.container(gap="xsmall", key=f"exhibit-{exhibit.name}"):
             with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-                st.html(f'<div class="exhibit"><h3>{escape(exhibit.title)}</h3></div>')
+                st.html(fragment("title", text=exhibit.title))
                 self._offer(exhibit)
             if exhibit.is_empty:
                 self.show_nothing(exhibit.when_empty)
@@ -82,7 +82,7 @@ class Visit:
 
 
 def _rows(table: Table, links: Mapping[str, Callable[[Any], str]]) -> None:
-    st.html(f'<div class="rows" tabindex="0">{html_table(table.shown, MOST_ROWS, links)}</div>')
+    st.html(fragment("scrolling", content=html_table(table.shown, MOST_ROWS, links)))
     if len(table.result.frame) >= MOST_ROWS:
         block("caption", f"These are the first {MOST_ROWS} rows. The download has all.")
 
