@@ -2,6 +2,7 @@
 
 import csv
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from typing import Any, TextIO
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
@@ -15,6 +16,15 @@ def _inert(value: Any) -> Any:
 
 
 def write_csv(names: Sequence[str], rows: Iterable[Sequence[Any]], file: TextIO) -> None:
-    writer = csv.writer(file, lineterminator="\n")
+    # Before Python 3.13 the writer quotes only the line breaks that are in its own terminator.
+    writer = csv.writer(_EndingInLineFeed(file), lineterminator="\r\n")
     writer.writerow(map(_inert, names))
     writer.writerows(map(_inert, row) for row in rows)
+
+
+@dataclass(frozen=True)
+class _EndingInLineFeed:
+    file: TextIO
+
+    def write(self, row: str) -> None:
+        self.file.write(row.removesuffix("\r\n") + "\n")
