@@ -1,8 +1,8 @@
 import csv
 import re
-from html import escape
 
 import pytest
+from markupsafe import escape
 from playwright.sync_api import expect
 
 import ionograd
@@ -147,7 +147,7 @@ def test_the_console_answers_refuses_and_exports_text_as_text(page, address):
 
 
 def test_a_file_name_stays_text(warehouse):
-    assert escape(FILE_NAME) in Tab(warehouse, "quality").html("exhibit-files")
+    assert str(escape(FILE_NAME)) in Tab(warehouse, "quality").html("exhibit-files")
 
 
 def test_empty_pages_say_what_to_do_and_fill_after_a_load(
