@@ -16,6 +16,11 @@ from ionograd.simulator.network import CLUSTER
 from ionograd.simulator.simulate import simulate
 from ionograd.warehouse.solve import station_checks, station_sky
 from ionograd.warehouse.solve.station_day import solve_station_day
+from tests.support.fault_cases import (
+    FOUND_BY_LONGER_RUNS,
+    MIXED_RECORDINGS,
+    WRONG_TAGS_ON_A_MOVING_ANTENNA,
+)
 from tests.support.fault_mixes import Mix, clean_result, loaded, random_mix, solved
 from tests.support.fault_oracle import judge
 from tests.support.real_days import real_day
@@ -129,7 +134,7 @@ def test_a_note_on_another_fault_excuses_nothing():
 
 
 def test_wrong_tags_among_other_satellites_right_ones_are_withheld():
-    mix = random_mix(2000282, SIMULATED + REAL)
+    mix = MIXED_RECORDINGS
     result = solved(mix)
     assert_sound(mix, result)
     assert "alternate between two sets of satellites" in result.withheld
@@ -144,28 +149,15 @@ def test_a_bubble_that_holds_a_satellite_s_only_arc_is_not_taken_for_its_bias(tm
     assert lone["sigma_tecu"] < 7
 
 
-FOUND_BY_LONGER_RUNS = {
-    "one satellite's bias": 5000289,
-    "tags 0.2 s off": 5000168,
-    "wrong tags that pass for a wrong place": 6000965,
-    "a pause in two mixed recordings": 6001068,
-    "motion behind wild code": 6000522,
-    "an antenna that comes to rest nearby": 6000400,
-    "a storm that one satellite sees on two signals": 6000153,
-    "a flare in the bias fit": 6000821,
-    "a flare among polar irregularities": 6001005,
-    "a flare in a quarter of an hour of data": 7000300,
-    "a storm in short arcs": 7000358,
-    "wild code that fits the range by chance": 7000733,
-    "one wild code that fits the range by chance": 8000556,
-    "two offsets of the tags side by side": 8000316,
-    "a wrong satellite bias in bubbles": 10000513,
-    "a wrong receiver bias in bubbles": 9000663,
-    "half-cycle flags in bubbles": 6000582,
-}
-
-
-@pytest.mark.parametrize("seed", FOUND_BY_LONGER_RUNS.values(), ids=FOUND_BY_LONGER_RUNS)
-def test_what_longer_runs_found(seed):
-    mix = random_mix(seed, SIMULATED + REAL)
+@pytest.mark.parametrize("mix", FOUND_BY_LONGER_RUNS.values(), ids=FOUND_BY_LONGER_RUNS)
+def test_what_longer_runs_found(mix):
     assert_sound(mix, solved(mix))
+
+
+def test_wrong_tags_on_a_moving_antenna_are_named_and_mostly_withheld():
+    """A limit in docs/checks.md: no one cause fits, so some samples pass with their wrong times."""
+    mix = WRONG_TAGS_ON_A_MOVING_ANTENNA
+    result = solved(mix)
+    assert set(judge(mix, result).failures) <= {"wrong times"}
+    assert "the time tags seem to be 1.4 s late" in result.withheld
+    assert result.stec.height < clean_result(mix.clean).stec.height / 2
