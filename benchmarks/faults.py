@@ -127,26 +127,35 @@ def kill_a_worker(load: psutil.Popen) -> None:
 
 
 def migration_trials(scratch: Path, kills: int) -> None:
-    undisturbed, tables = unpacked("1-typed", scratch)
+    outcomes = Counter()
+    for sample, old_format in (("1-typed", 1), ("2", 2)):
+        outcomes += kill_migrations(scratch / sample, kills, sample, old_format)
+    columns = "from format", "the migration", "left format", "times"
+    table(columns, [(*key, times) for key, times in outcomes.items()])
+
+
+def kill_migrations(scratch: Path, kills: int, sample: str, old_format: int) -> Counter:
+    undisturbed, tables = unpacked(sample, scratch)
     began = time.perf_counter()
     command("rebuild", "-w", undisturbed)
     migration_s, outcomes = time.perf_counter() - began, Counter()
     expected = contents(undisturbed)
     for slot in range(kills):
-        warehouse, _ = unpacked("1-typed", scratch / str(slot))
+        warehouse, _ = unpacked(sample, scratch / str(slot))
         arguments = [IONOGRAD, "rebuild", "-w", warehouse]
         with subprocess.Popen(arguments, stderr=subprocess.DEVNULL, start_new_session=True) as load:
             try:
                 load.wait(migration_s * (slot + 1) / (kills + 1))
             except subprocess.TimeoutExpired:
                 os.killpg(load.pid, signal.SIGKILL)
-        is_old = value(warehouse, "select format_version from settings") == 1
+        left = value(warehouse, "select format_version from settings")
+        is_old = left == old_format
         assert as_released(warehouse, tables) if is_old else contents(warehouse) == expected
-        outcomes["killed" if load.returncode else "ended first", 1 if is_old else 2] += 1
+        outcomes[old_format, "killed" if load.returncode else "ended first", left] += 1
         command("rebuild", "-w", warehouse)
         assert contents(warehouse) == expected
         assert_sound(warehouse)
-    table(("the migration", "left format", "times"), [(*k, n) for k, n in outcomes.items()])
+    return outcomes
 
 
 def assert_sound(warehouse: Path) -> None:

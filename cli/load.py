@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from ..warehouse.status import failure_report, tally, trouble_lines
+from ..warehouse.status import failure_report, overwritten_report, tally, trouble_lines
 from ..warehouse.words import counted
 from . import options
 from .console import say
@@ -52,6 +52,8 @@ def load_and_report(
         execution = Execution(jobs, scheduler, on_progress)
         result = commands.load(paths, warehouse, overrides or {}, execution, **inputs)
     for line in trouble_lines(result.files):
+        say(line)
+    for line in overwritten_report(result.overwritten):
         say(line)
     noted = sum(file.status == "loaded" and file.reason is not None for file in result.files)
     if noted:

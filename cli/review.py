@@ -54,8 +54,11 @@ def review(
     if imported:
         new, known = reviews.import_reviews(warehouse, imported)
         say(f"Imported {counted(new, 'review')}; {known:,} were already here.")
+    left_out = 0
     if export:
-        say(f"Wrote {counted(reviews.export_reviews(warehouse, export), 'review')} to {export}.")
+        written, left_out = reviews.export_reviews(warehouse, export)
+        but = f", and left out {left_out:,} that can't be read" if left_out else ""
+        say(f"Wrote {counted(written, 'review')} to {export}{but}.")
     if event and verdict:
         reviews.record_review(warehouse, event, verdict.value, note, reviewer)
         say(f"{event} is {reviews.VERDICTS[verdict.value]}.")
@@ -65,6 +68,7 @@ def review(
         _show(warehouse, _QUEUE, [], "No event awaits a review.")
     if notice := reviews.damage_notice(warehouse):
         say(notice)
+    raise typer.Exit(int(left_out > 0))
 
 
 def _show(warehouse: Path, query: str, parameters: list[str], if_empty: str) -> None:

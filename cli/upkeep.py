@@ -47,7 +47,10 @@ def rebuild(
 def forget(
     names: Annotated[
         list[str],
-        typer.Argument(metavar="PATH|STATION...", help="Files, folders or station codes."),
+        typer.Argument(
+            metavar="PATH|STATION...",
+            help="Files, folders, station codes, or versions from the `files` table.",
+        ),
     ],
     warehouse: options.WarehouseOption = options.DEFAULT_WAREHOUSE,
     jobs: options.JobsOption = None,
@@ -58,8 +61,10 @@ def forget(
 
     with showing_progress() as on_progress:
         forgotten = commands.forget(warehouse, names, Execution(jobs, None, on_progress))
-    for path in forgotten:
+    for path in forgotten.gone:
         say(f"Forgot {path}")
+    for path in forgotten.taken_back:
+        say(f"The earlier content of {path} counts again, until that file is next loaded.")
 
 
 def compact(

@@ -1,25 +1,27 @@
 """`check`, which reads every stored file, and `repair`, which heals what it finds."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
+from itertools import chain
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import duckdb
 
 from .outcomes import failure_lines
-from .pipeline.healing import is_result, rescue_tasks
-from .pipeline.rescue_job import rescue_file
+from .pipeline.healing import is_result, rescue_tasks, return_tasks
+from .pipeline.rescue_job import RescueTask, content_name, rescue_file
 from .pipeline.update import Execution, updating
 from .pipeline.workers import open_workers
 from .storage.catalog import CATALOG, Connection, require_warehouse
 from .storage.checksums import all_noted
-from .storage.damage import LOST_INPUTS, Damage, altered, among, listed_files, missing_or_short
+from .storage.damage import Damage, altered, among, listed_files, missing_or_short, set_aside_paths
 from .storage.draft import LOCK
 from .storage.locks import holding
 from .storage.migrations import migrate
 from .storage.restoring import CatalogState, examine_catalog, restore_catalog
+from .storage.review_folder import folder_fault
 from .storage.spares import was_published
 from .user.reviews import altered_reviews
 
@@ -29,7 +31,11 @@ class Findings:
     files: int  # that the catalog lists
     damage: Damage  # to them, the catalog and its spare
     to_load_again: list[str]  # the raw files whose stored copies can't be saved
+    awaited: list[str]  # files that an earlier repair found missing or damaged, and still are
+    returned: list[str]  # such files that are back
     altered_reviews: list[str]
+    review_folder: str | None  # why it can't be read
+    links: list[str]  # folders that are links, which a backup has to follow
     unlisted: list[str]  # files under `data/` that the catalog does not know
     unverified: int  # files of results from before checksums
     failures: tuple[str, ...] = ()  # of the repair
@@ -46,12 +52,23 @@ def check(warehouse: Path, execution: Execution) -> Findings:
         unvouched = {path for path, recorded in files.items() if recorded is None}
         damage = missing_or_short(root, files)
         damage |= altered(root, among(files, files.keys() - unvouched), execution.on_progress)
-        lost = _beyond_rescue(db, root, unvouched | damage.keys(), execution)
+        doubtful = rescue_tasks(db, root, unvouched | damage.keys(), dry_run=True)
+        lost = {task.path: names for task, names in _beyond_rescue(doubtful, execution) if names}
+        returned = {
+            task.path: saved
+            for task, names in _beyond_rescue(return_tasks(db, root, dry_run=True), execution)
+            if (saved := {*map(content_name, task.contents)} - {*names})
+        }
+        fault = folder_fault(root)
         return Findings(
             files=len(files),
             damage=dict.fromkeys(lost, "has changed") | damage | catalog.damage,
-            to_load_again=_raw_files(db, [name for names in lost.values() for name in names]),
-            altered_reviews=altered_reviews(root),
+            to_load_again=_raw_files(db, chain(*lost.values()), chain(*returned.values())),
+            awaited=sorted(set_aside_paths(db) - returned.keys()),
+            returned=sorted(returned),
+            altered_reviews=[] if fault else altered_reviews(root),
+            review_folder=fault,
+            links=_links(root),
             unlisted=_unlisted(db, root, set(files)),
             unverified=sum(map(is_result, unvouched)),
         )
@@ -73,7 +90,9 @@ def repair(warehouse: Path, execution: Execution, found: Findings) -> Findings:
             found,
             files=len(files),
             damage=missing_or_short(root, files) | catalog.damage,
-            to_load_again=_raw_files(db, []),
+            to_load_again=_raw_files(db),
+            awaited=sorted(set_aside_paths(db)),
+            returned=[],
             unlisted=_unlisted(db, root, set(files)),
             unverified=0,
             failures=failure_lines(db),
@@ -92,30 +111,40 @@ def _manifest(root: Path) -> Iterator[tuple[Connection, CatalogState]]:
 
 
 def _beyond_rescue(
-    db: Connection, root: Path, paths: set[str], execution: Execution
-) -> dict[str, list[str]]:
-    """For each of these files that has any, its pieces or product that can't be saved."""
-    tasks, lost = rescue_tasks(db, root, paths, dry_run=True), {}
+    tasks: list[RescueTask], execution: Execution
+) -> list[tuple[RescueTask, list[str]]]:
+    """Each file with its pieces, or its product, that can't be saved."""
+    results = []
     with closing(open_workers(execution.cores, None)) as workers:
-        for done, (task, names) in enumerate(workers.run(rescue_file, tasks), 1):
-            execution.on_progress("Verifying observations", done, len(tasks))
-            if names:
-                lost[task.path] = names
-    return lost
+        for result in workers.run(rescue_file, tasks):
+            results.append(result)
+            execution.on_progress("Verifying observations", len(results), len(tasks))
+    return results
 
 
-def _raw_files(db: Connection, contents: list[str]) -> list[str]:
-    """Those that brought these pieces and products, or ones that were given up earlier."""
+def _raw_files(db: Connection, lost: Iterable[str] = (), returned: Iterable[str] = ()) -> list[str]:
+    """Those that count, and brought pieces or products that are lost or still missing."""
     rows = db.execute(
-        f"""select path from {LOST_INPUTS} union
-        select path from (select path, unnest(pieces || products) as name from store.inputs)
-        where name in (select unnest(?::varchar[])) order by path""",
-        [contents],
+        """with sound as (
+            (select piece from store.pieces union select product from store.products
+                except select unnest($1::varchar[]))
+            union select unnest($2::varchar[])
+        )
+        select distinct path from (
+            select path, unnest(pieces || products) as name from store.inputs
+            where replaced_by is null
+        ) where name not in (from sound) order by path""",
+        [list(lost), list(returned)],
     )
     return [path for (path,) in rows.fetchall()]
+
+
+def _links(root: Path) -> list[str]:
+    folders = (root / "data", *root.glob("data/*"), root / "user", *root.glob("user/*"))
+    return sorted(path.relative_to(root).as_posix() for path in folders if path.is_symlink())
 
 
 def _unlisted(db: Connection, root: Path, listed: set[str]) -> list[str]:
     found = {path.relative_to(root).as_posix() for path in (root / "data").rglob("*.parquet")}
     retired = {path for (path,) in db.execute("select path from store.retired").fetchall()}
-    return sorted(found - listed - retired - all_noted(root).keys())
+    return sorted(found - listed - retired - set_aside_paths(db) - all_noted(root).keys())

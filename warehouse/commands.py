@@ -10,7 +10,7 @@ from ..ingest.members import READERS
 from ..kernels.magnetic import field_model
 from .errors import WarehouseError
 from .outcomes import LoadResult, load_result
-from .pipeline.forgetting import forget_inputs
+from .pipeline.forgetting import Forgotten, forget_inputs
 from .pipeline.intake import (
     RECIPE_SERVES,
     InputFile,
@@ -59,15 +59,16 @@ def load(
             update.compiler.start()
             run.chores.append(field_model)
         from_datasets = read_datasets(run, datasets, rules)
-        solved = _load_in_steps(update, tasks, from_datasets)
+        renewed, solved = _load_in_steps(update, tasks, from_datasets)
         paths = [source.text for source in sources] + [row["path"] for row in from_datasets]
-        return load_result(root, paths, *solved)
+        return load_result(root, paths, *solved, renewed=renewed)
 
 
 def _load_in_steps(
     update: Update, tasks: dict[ReadTask, InputFile], from_datasets: list[dict[str, Any]]
-) -> tuple[int, int]:
-    run = update.run
+) -> tuple[set[str], tuple[int, int]]:
+    """Gives the paths that had something new, and how much was solved."""
+    run, renewed = update.run, set()
     files_held = scalar(run.draft.db, "select count(*) from store.inputs")
     *earlier, last = ({t: tasks[t] for t in step} for step in in_steps(list(tasks), files_held))
 
@@ -77,13 +78,13 @@ def _load_in_steps(
 
     for done, step in enumerate(earlier):
         report(done)
-        enter_inputs(run.draft, list(read_files(run, step)))
+        renewed |= enter_inputs(run, list(read_files(run, step)))
         update.publish_step()
     report(len(earlier))
-    enter_inputs(run.draft, [*read_files(run, last), *from_datasets])
+    renewed |= enter_inputs(run, [*read_files(run, last), *from_datasets])
     solved = update.finish()
     report(len(earlier) + 1)
-    return solved
+    return renewed, solved
 
 
 def _check_reader(reader: str) -> None:
@@ -118,15 +119,16 @@ def rebuild(
     with updating(warehouse, execution, overrides, may_resettle=True) as update:
         draft = update.run.draft
         _keep_user_tables(draft.root, stations, bounds)
-        recipe = reading_recipe(update.run.settings, station_rules(draft.root))
+        recipe = reading_recipe(update.run.settings.systems, station_rules(draft.root))
         stale = f"""select count(*) from store.inputs
-            where len(pieces) > 0 and sha256 is not null and not {RECIPE_SERVES}"""
+            where len(pieces) > 0 and sha256 is not null and replaced_by is null
+            and not {RECIPE_SERVES}"""
         stale_files = scalar(draft.db, stale, recipe)
         return load_result(draft.root, [], *update.finish()), stale_files
 
 
-def forget(warehouse: Path, names: Sequence[str], execution: Execution) -> list[str]:
-    """Remove files, folders or stations, and give the paths that were forgotten."""
+def forget(warehouse: Path, names: Sequence[str], execution: Execution) -> Forgotten:
+    """Remove files, folders, stations or versions of a file."""
     require_warehouse(warehouse)
     with updating(warehouse, execution, {}) as update:
         forgotten = forget_inputs(update.run.draft, names)

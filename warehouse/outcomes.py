@@ -1,6 +1,6 @@
 """What a load says about its inputs."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -39,9 +39,13 @@ class LoadResult:
     station_days: int  # solved by this load
     pair_days: int
     failures: tuple[str, ...] = ()  # a sentence for each unit whose job raised an error
+    overwritten: tuple[str, ...] = ()  # a sentence for each file whose earlier content is kept
 
 
-def load_result(root: Path, paths: list[str], station_days: int, pair_days: int) -> LoadResult:
+def load_result(
+    root: Path, paths: list[str], station_days: int, pair_days: int, renewed: Collection[str] = ()
+) -> LoadResult:
+    """`renewed` are the paths that had something new."""
     with _after_publishing(root), closing(connect(root)) as db:
         rows = records(
             db,
@@ -49,9 +53,31 @@ def load_result(root: Path, paths: list[str], station_days: int, pair_days: int)
             where file in (select unnest(?::varchar[])) and is_latest order by path""",
             paths,
         )
-        failures = failure_lines(db)
+        failures, overwritten = failure_lines(db), _overwritten_lines(db, renewed)
     files = tuple(FileStatus(**row) for row in rows if row["status"] != "foreign")
-    return LoadResult(files, len(rows) - len(files), station_days, pair_days, failures)
+    return LoadResult(files, len(rows) - len(files), station_days, pair_days, failures, overwritten)
+
+
+def _overwritten_lines(db: Connection, paths: Collection[str]) -> tuple[str, ...]:
+    # The statuses are slow to work out, and few loads have any such file.
+    earlier = """select distinct path from store.inputs where path in (select unnest(?::varchar[]))
+        qualify len(pieces) > 0 and version != arg_max(version, serial) over (partition by path)"""
+    if not (changed := [path for (path,) in db.execute(earlier, [list(paths)]).fetchall()]):
+        return ()
+    rows = db.execute(
+        """select file, any_value(version) filter (is_latest),
+            list(distinct status order by status) filter (not is_latest and kind = 'observations'),
+            list(replaced_by)
+        from store.input_statuses where file in (select unnest(?::varchar[]))
+        group by file order by file""",
+        [changed],
+    )
+    return tuple(
+        f"{path} no longer gives all the observations that it gave before. Its earlier content is "
+        f"kept, and the `files` table lists it as {' and '.join(statuses)}."
+        + (f" To take it back, run `ionograd forget {latest}`." if latest in successors else "")
+        for path, latest, statuses, successors in rows.fetchall()
+    )
 
 
 @contextmanager

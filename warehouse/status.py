@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from .outcomes import FileStatus
     from .storage.catalog import Connection
 
-_STATUSES = ("loaded", "partial", "waiting", "duplicate", "refused")
+_STATUSES = ("loaded", "partial", "waiting", "duplicate", "replaced", "refused")
 _MOST_LISTED = 20
 _MOST_NOTES = 15
 _OUTDATED = (
@@ -43,6 +43,7 @@ class Status:
 def status_of(db: "Connection", warehouse: Path) -> Status:
     from .outcomes import FileStatus, failure_lines, station_table_lines, withheld_pair_lines
     from .reading import is_current
+    from .storage.review_folder import folder_fault
 
     rows = db.sql("select path, status, reason from files order by path").fetchall()
     files = [FileStatus(*row) for row in rows]
@@ -51,7 +52,7 @@ def status_of(db: "Connection", warehouse: Path) -> Status:
         *withheld_pair_lines(db),
         *station_table_lines(db, warehouse),
         *_missing_orbits(db),
-        *_reviews(db),
+        *([fault] if (fault := folder_fault(warehouse)) else _reviews(db)),
         *staleness_lines(warehouse),
         *([] if is_current(db) else [_OUTDATED]),
     ]
@@ -78,6 +79,12 @@ def trouble_lines(files: Sequence["FileStatus"]) -> list[str]:
     return lines
 
 
+def overwritten_report(lines: Sequence[str]) -> list[str]:
+    more = len(lines) - _MOST_LISTED
+    rest = [f"The earlier content of {counted(more, 'more file')} is kept too."] if more > 0 else []
+    return [*lines[:_MOST_LISTED], *rest]
+
+
 def failure_report(failures: Sequence[str]) -> list[str]:
     if not failures:
         return []
@@ -92,7 +99,7 @@ def failure_report(failures: Sequence[str]) -> list[str]:
 def _notes(files: Sequence["FileStatus"]) -> list[str]:
     notes = defaultdict(list)
     for file in files:
-        if file.status == "loaded" and file.reason:
+        if file.status in ("loaded", "replaced") and file.reason:
             notes[file.reason].append(PurePath(file.path).name)
     # Notes that ask for something come first, so that they are never among those left out.
     commonest = sorted(notes.items(), key=lambda note: ("again" not in note[0], -len(note[1])))

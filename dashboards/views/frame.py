@@ -12,7 +12,8 @@ import streamlit as st
 
 from ...warehouse.errors import WarehouseError
 from ...warehouse.storage.catalog import CATALOG
-from ...warehouse.user.reviews import damage_notice, review_files
+from ...warehouse.storage.review_folder import review_files
+from ...warehouse.user.reviews import damage_notice
 from ..data.selection import Selection
 from ..data.source import Snapshot
 from ..figures.overview import cautions, conditions, simulated_notice

@@ -13,7 +13,7 @@ PRODUCT_REACH = timedelta(hours=6)
 PRODUCT_OWNERS = """
     with archives as (
         select path, sha256, if(count(distinct station) = 1, min(station), '') as owner
-        from store.inputs group by path, sha256
+        from store.inputs where replaced_by is null group by path, sha256
     ),
     sent as (
         select unnest(products) as product, if(kind = 'navigation', owner, '') as owner
@@ -31,11 +31,14 @@ def remember_inputs(draft: Draft) -> None:
 
 def drop_unused_contents(draft: Draft) -> None:
     """Remove the pieces and products that no input holds any more."""
+    for name in ("piece", "product"):
+        for table in (f"{name}s", f"missing_{name}s"):
+            draft.db.execute(
+                f"""delete from store.{table}
+                where {name} not in (select unnest({name}s) from store.inputs)"""
+            )
     draft.db.execute(
-        f"""delete from store.pieces where piece not in (select unnest(pieces) from store.inputs);
-        delete from store.products
-        where product not in (select unnest(products) from store.inputs);
-        delete from store.units
+        f"""delete from store.units
         where layer = '{OBSERVED.name}' and tag not in (select piece from store.pieces)"""
     )
 

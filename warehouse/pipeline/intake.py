@@ -10,7 +10,6 @@ from typing import Any
 import polars as pl
 
 from ...ingest.observations.georinex_datasets import read_dataset
-from ..settings import Settings
 from ..storage.catalog import CATALOG, records, scalar
 from ..storage.damage import LOST_INPUTS
 from ..storage.draft import DRAFT, Draft
@@ -20,12 +19,27 @@ from ..user.stations import StationRule
 from .failures import Failure
 from .read_job import Reading, ReadTask, read_file, store_member
 from .run import Run
-from .versions import drop_outdone_versions
+from .versions import settle_versions
+
+_VERSION_LENGTH = 12
 
 # Whether an input's recipe does for the recipe $1. Reading it again for fewer systems would only
 # lose observations.
 RECIPE_SERVES = """(split_part(recipe, ':', 1) = split_part($1, ':', 1) and list_has_all(
     split(split_part(recipe, ':', 2), ''), split(split_part($1, ':', 2), '')))"""
+_LATEST_INPUTS = """(
+    from store.inputs qualify version = arg_max(version, serial) over (partition by path)
+)"""
+# By path and size, the systems that a file was read for, or holds.
+_SYSTEMS_READ = """
+    with given as (from store.inputs where path in (select unnest($1::varchar[])))
+    select (path, size_bytes), string_agg(distinct systems, '') from (
+        select path, size_bytes, split_part(recipe, ':', 2) as systems from given union all
+        select path, size_bytes, unnest(spans).system
+        from (select path, size_bytes, unnest(pieces) as piece from given)
+        join store.pieces using (piece)
+    ) group by all
+"""
 
 
 @dataclass(frozen=True)
@@ -86,34 +100,41 @@ def _described(path: Path, named: bool) -> InputFile:
     return InputFile(path, named, status.st_size, status.st_mtime_ns)
 
 
-def reading_recipe(settings: Settings, rules: tuple[StationRule, ...]) -> str:
+def reading_recipe(systems: str, rules: tuple[StationRule, ...]) -> str:
     """All that decides what is kept of a file: a hash, and the systems."""
     picking = [asdict(rule) for rule in rules if rule.picks_files]
-    return f"{digest(READER_VERSION, picking)}:{settings.systems}"
+    return f"{digest(READER_VERSION, picking)}:{systems}"
 
 
 def unread(
     run: Run, sources: Sequence[InputFile], reader: str, rules: tuple[StationRule, ...]
 ) -> dict[ReadTask, InputFile]:
     """A task for each file that is new, changed, refused or lost, or is now named outright."""
-    recipe = reading_recipe(run.settings, rules)
+    recipe = reading_recipe(run.settings.systems, rules)
     rows = run.draft.db.execute(
-        f"""select path, arg_max((sha256, size_bytes, modified_ns), serial) from store.inputs
-        where {RECIPE_SERVES} and path not in (select path from {LOST_INPUTS})
+        f"""select path, arg_max((sha256, size_bytes, modified_ns), serial) from {_LATEST_INPUTS}
+        where {RECIPE_SERVES}
         group by path having not bool_or(
-            outcome = 'refused'
+            outcome = 'refused' or serial in (select serial from {LOST_INPUTS})
             or (outcome = 'foreign' and member = '' and path in (select unnest($2::varchar[]))))""",
         [recipe, [source.text for source in sources if source.named]],
     )
     known = dict(rows.fetchall())
+    due = [
+        source
+        for source in sources
+        if known.get(source.text, (None,))[1:] != (source.size_bytes, source.modified_ns)
+    ]
+    systems_read = dict(run.draft.db.execute(_SYSTEMS_READ, [[s.text for s in due]]).fetchall())
     tasks = {}
-    for source in sources:
-        sha256, *stamp = known.get(source.text, (None,))
-        if stamp != [source.size_bytes, source.modified_ns]:
-            task = ReadTask(
-                run.draft.root, source.path, run.settings.systems, reader, rules, recipe, sha256
-            )
-            tasks[task] = source
+    for source in due:
+        # A file that is read again keeps the systems that it had.
+        earlier = systems_read.get((source.text, source.size_bytes)) or ""
+        systems = "".join(sorted({*run.settings.systems, *earlier}))
+        (sha256, *_), recipe = known.get(source.text, (None,)), reading_recipe(systems, rules)
+        tasks[ReadTask(run.draft.root, source.path, systems, reader, rules, recipe, sha256)] = (
+            source
+        )
     return tasks
 
 
@@ -183,17 +204,19 @@ def input_record(
     }
 
 
-def enter_inputs(draft: Draft, inputs: Sequence[dict[str, Any]]) -> None:
-    """Add input records and their contents. A path's earlier content stays until it is outdone."""
+def enter_inputs(run: Run, inputs: Sequence[dict[str, Any]]) -> set[str]:
+    """Add input records and their contents. Gives the paths that had something new."""
+    draft = run.draft
     inputs = _news(draft, sorted(inputs, key=lambda row: (row["path"], row["member"])))
     if not inputs:
-        return
+        return set()
     draft.changed = True
-    with draft.given([{"path": row["path"], "sha256": row["sha256"] or ""} for row in inputs]):
-        draft.db.execute(
-            """delete from store.inputs as old using given where old.path = given.path
-            and (old.sha256 = given.sha256 or len(old.pieces) + len(old.products) = 0)"""
-        )
+    paths = {row["path"] for row in inputs}
+    draft.db.execute(
+        """delete from store.inputs
+        where path in (select unnest(?::varchar[])) and len(pieces) + len(products) = 0""",
+        [list(paths)],
+    )
     first = scalar(draft.db, "select coalesce(max(serial), 0) + 1 from store.inputs")
     now = datetime.now(UTC).replace(tzinfo=None, microsecond=0)
     draft.insert(
@@ -205,6 +228,7 @@ def enter_inputs(draft: Draft, inputs: Sequence[dict[str, Any]]) -> None:
                 "pieces": sorted({piece["piece"] for piece in row["pieces"]}),
                 "products": sorted({product["product"] for product in row["products"]}),
                 "loaded_at": now,
+                "version": digest(row["path"], row["sha256"], first)[:_VERSION_LENGTH],
             }
             for serial, row in enumerate(inputs, first)
         ],
@@ -213,15 +237,16 @@ def enter_inputs(draft: Draft, inputs: Sequence[dict[str, Any]]) -> None:
     pieces = _enter_contents(draft, "pieces", "piece", inputs)
     units = {Unit(p["station"], date.fromisoformat(p["day"]), p["piece"]) for p in pieces}
     add_solved_units(draft, OBSERVED, {unit: unit.tag for unit in units})
-    drop_outdone_versions(draft, first)
+    settle_versions(run, first)
+    return paths
 
 
 def _news(draft: Draft, inputs: list[dict[str, Any]]) -> list[dict[str, Any]]:
     """Leave out files that were tried again and fared just as before."""
     key = ("member", "sha256", "recipe", "outcome", "reason")
-    query = f"""select path, {", ".join(key)} from store.inputs
+    query = f"""select path, {", ".join(key)} from {_LATEST_INPUTS}
         where path in (select path from store.inputs where outcome != 'read' or sha256 is null)
-        and path not in (select path from {LOST_INPUTS})"""
+        and serial not in (select serial from {LOST_INPUTS})"""
     before = {tuple(row.values()) for row in records(draft.db, query)}
     changed = {row["path"] for row in inputs if (row["path"], *map(row.get, key)) not in before}
     return [row for row in inputs if row["path"] in changed]
@@ -238,4 +263,5 @@ def _enter_contents(
     for (name,) in known.fetchall():
         del found[name]
     draft.insert(table, list(found.values()))
+    draft.delete(f"missing_{table}", [{key: name} for name in found])
     return list(found.values())

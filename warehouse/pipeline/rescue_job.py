@@ -40,6 +40,10 @@ class RescueTask:
         return self.path
 
 
+def content_name(row: Row) -> str:
+    return row.get("piece") or row["product"]
+
+
 def rescue_file(task: RescueTask) -> list[str]:
     """Gives the pieces or the product that could not be saved."""
     if "product" in task.contents[0]:

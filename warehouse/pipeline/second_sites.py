@@ -14,6 +14,7 @@ from ..solve.antennas import Position, Whereabouts, antennas, main_antenna
 from ..storage.catalog import records
 from .failures import Failure
 from .run import Run
+from .second_receivers import second_receivers
 from .solve_jobs import locate_station
 from .stations import lone_piece_tasks
 
@@ -31,10 +32,15 @@ _HEADERS = """
         list(distinct day) as days, list(piece) as pieces,
         min((has_orbits is null, -least(epochs * interval_s, 21600), day, piece)) as best
     from store.pieces left join orbit_days using (simulated, day)
+    where piece not in (select unnest($1::varchar[]))
     group by station, simulated, marker, position_m
     qualify count(*) over (partition by station) > 1
     order by station, simulated, min(list_min([span.start_ns for span in spans])),
         position_m, marker
+"""
+_REPLACED = """
+    select piece from (select unnest(pieces) as piece, replaced_by from store.inputs)
+    group by piece having count(replaced_by) = count(*)
 """
 
 
@@ -48,9 +54,27 @@ class _Claim:
     best_piece: str
 
 
-def hold_second_sites(run: Run, user_positions: Mapping[str, Position]) -> None:
+def hold_pieces(run: Run, user_positions: Mapping[str, Position]) -> None:
+    """Mark the pieces that do not count, each with the reason."""
+    db = run.draft.db
+    held = {piece: "replaced" for (piece,) in db.execute(_REPLACED).fetchall()}
+    held |= dict.fromkeys(_second_sites(run, list(held), user_positions), "site")
+    held |= dict.fromkeys(second_receivers(run, list(held)), "receiver")
+    db.execute("update store.pieces set held = false, held_for = null where held")
+    db.execute(
+        """update store.pieces set held = true, held_for = given.reason
+        from (select unnest(?::varchar[]) as piece, unnest(?::varchar[]) as reason) as given
+        where pieces.piece = given.piece""",
+        [list(held), list(held.values())],
+    )
+
+
+def _second_sites(
+    run: Run, replaced: list[str], user_positions: Mapping[str, Position]
+) -> list[str]:
     held, claims = [], {}
-    for station, rows in groupby(records(run.draft.db, _HEADERS), lambda row: row["station"]):
+    found = records(run.draft.db, _HEADERS, replaced)
+    for station, rows in groupby(found, lambda row: row["station"]):
         headers = list(rows)
         # Real data always keeps its code.
         kept = [row for row in headers if row["simulated"] == headers[0]["simulated"]]
@@ -60,11 +84,7 @@ def hold_second_sites(run: Run, user_positions: Mapping[str, Position]) -> None:
     fixes = _code_positions(run, [claim.best_piece for each in claims.values() for claim in each])
     for station, of_station in claims.items():
         held += _pieces_elsewhere(of_station, fixes, user_positions.get(station))
-    run.draft.db.execute(
-        """update store.pieces set held = not held
-        where held != (piece in (select unnest(?::varchar[])))""",
-        [held],
-    )
+    return held
 
 
 def _claims(headers: list[Row]) -> list[_Claim]:

@@ -36,7 +36,7 @@ from .overlap import choose_winners
 from .pairs import solve_pairs
 from .roll_ups import roll_up, show_roll_ups
 from .run import OnProgress, Run
-from .second_sites import hold_second_sites
+from .second_sites import hold_pieces
 from .sites import list_sites
 from .space_weather import merge_space_weather
 from .stations import solve_stations
@@ -99,7 +99,7 @@ class Update:
             return False
         self.compiler.start()
         drop_unused_contents(draft)
-        hold_second_sites(run, positions)
+        hold_pieces(run, positions)
         days = all_days(draft) if everything else reached_days(draft) | retried
         near = with_neighbours(days)
 
@@ -131,7 +131,7 @@ class Update:
         return True
 
     def _publish(self, grace: timedelta) -> None:
-        self.healing.keep(publish(self.run.draft, grace, self.healing.given_up))
+        self.healing.keep(publish(self.run.draft, grace))
 
 
 def days_fingerprint(settings: Settings, positions: Mapping[str, Any]) -> str:

@@ -1,63 +1,121 @@
-"""A file that was completed or corrected in place replaces its earlier self.
+"""What becomes of a file's earlier content when its path is read again.
 
-A name that was reused for other data, like latest.rnx, keeps all that it has held.
+It goes only if the new content holds every one of its rows. If the new content is a correction, the
+earlier one is kept as replaced. A name that was reused for other data, like latest.rnx, leaves
+both to count.
 """
 
-from collections.abc import Sequence
-from datetime import timedelta
-from itertools import groupby
+from collections import defaultdict
+from collections.abc import Iterator
 from typing import Any
 
-import polars as pl
-
-from ...ingest.records import Product
 from ..solve.antennas import Whereabouts, antennas
 from ..storage.catalog import records
-from ..storage.draft import Draft
-from ..storage.layers import product_path
-from .read_job import ORBIT_TIMES, store_product
+from ..storage.layers import OBSERVED
+from .comparing import Comparison, StoredPiece, Succession, compare_versions
+from .product_versions import keep_what_is_not_replaced
+from .run import Run
 
 Row = dict[str, Any]
 
-_SLACK = timedelta(minutes=1)
-_SLACK_NS = int(_SLACK.total_seconds()) * 10**9
+_SLACK_NS = 60 * 10**9
 _LEAST_KEPT_SHARE = 0.95  # of the time: a correction may cut out a few bad epochs
 
-# The paths that hold both earlier inputs and new, whole ones, with their contents.
-_VERSIONS = """
+# The inputs of the paths that have both earlier and new contents. A missing piece has no part.
+_VERSIONS = f"""
     with versions as (
-        select *, serial >= $1 as is_new from store.inputs
-        where (serial < $1 or outcome = 'read') and len(pieces) + len(products) > 0
+        select *, serial >= $1 as is_new from store.inputs where len(pieces) + len(products) > 0
         window same_path as (partition by path)
         qualify bool_or(is_new) over same_path and not bool_and(is_new) over same_path
+    ),
+    known as (
+        select pieces.*, part from store.pieces
+        join store.units on layer = '{OBSERVED.name}' and tag = piece
+        union all by name select * exclude (path) from store.missing_pieces
+    ),
+    of_pieces as (
+        select serial, list(known order by piece) as pieces
+        from (select serial, unnest(pieces) as piece from versions) join known using (piece)
+        group by serial
     )
-    select serial, path, is_new,
-        array(select p from store.pieces as p where list_contains(v.pieces, p.piece)) as pieces,
+    select serial, path, member, sha256, version, replaced_by, outcome, is_new,
+        coalesce(of_pieces.pieces, []) as pieces,
         array(select p from store.products as p where list_contains(v.products, p.product))
-            as products
-    from versions as v order by path, serial
+            as products,
+        array(select product from store.missing_products where list_contains(v.products, product))
+            as missing_products
+    from versions as v left join of_pieces using (serial) order by serial
 """
 
 
-def drop_outdone_versions(draft: Draft, first_new_serial: int) -> None:
-    versions = records(draft.db, _VERSIONS, first_new_serial)
-    for _, rows in groupby(versions, lambda row: row["path"]):
-        of_path = list(rows)
-        new = [row for row in of_path if row["is_new"]]
-        for old in of_path[: -len(new)]:
-            if old["products"]:
-                _keep_what_is_not_replaced(draft, old, [p for row in new for p in row["products"]])
-            elif _is_corrected(old["pieces"], [row["pieces"] for row in new]):
-                draft.delete("inputs", [{"serial": old["serial"]}])
+def settle_versions(run: Run, first_new_serial: int) -> None:
+    draft, earlier, new_inputs = run.draft, [], defaultdict(list)
+    for row in records(draft.db, _VERSIONS, first_new_serial):
+        (new_inputs[row["path"]] if row["is_new"] else earlier).append(row)
+    tasks = {
+        (old["serial"], task.piece.unit.tag): task
+        for old in earlier
+        for task in _comparisons(run, old, new_inputs[old["path"]])
+    }
+    compared = dict(run.jobs("Comparing versions", compare_versions, list({*tasks.values()})))
+    successions = {key: compared[task] for key, task in tasks.items()}
+
+    gone, replaced = [], []
+    for old in earlier:
+        new = new_inputs[old["path"]]
+        whole = [row for row in new if row["outcome"] == "read"]
+        is_reread = any((n["sha256"], n["member"]) == (old["sha256"], old["member"]) for n in new)
+        found = [successions.get((old["serial"], p["piece"])) for p in _changed_pieces(old, new)]
+        if (old["products"] or old["missing_products"]) and not is_reread:
+            keep_what_is_not_replaced(draft, old, [p for row in whole for p in row["products"]])
+        elif all(each and each.hold_every_row for each in found):
+            gone.append({"serial": old["serial"]})
+        elif not old["replaced_by"] and (is_reread or _is_corrected(old["pieces"], whole, found)):
+            replaced.append((new[0]["version"], old["serial"]))
+    draft.delete("inputs", gone)
+    for version, serial in replaced:
+        draft.db.execute(
+            "update store.inputs set replaced_by = ? where serial = ?", [version, serial]
+        )
+    # What a version that went had replaced, its successor now replaces.
+    draft.db.execute(
+        """update store.inputs set replaced_by = new.version
+        from (select distinct path, version from store.inputs where serial >= ?) as new
+        where inputs.path = new.path and replaced_by not in (select version from store.inputs)""",
+        [first_new_serial],
+    )
 
 
-def _is_corrected(old: list[Row], new_inputs: Sequence[list[Row]]) -> bool:
+def _changed_pieces(old: Row, new_inputs: list[Row]) -> list[Row]:
+    names = {piece["piece"] for row in new_inputs for piece in row["pieces"]}
+    return [piece for piece in old["pieces"] if piece["piece"] not in names]
+
+
+def _comparisons(run: Run, old: Row, new_inputs: list[Row]) -> Iterator[Comparison]:
+    """One for each earlier piece that can be read, and that a new one may hold."""
+    for piece in _changed_pieces(old, new_inputs):
+        rivals = tuple(
+            StoredPiece.of(rival)
+            for row in new_inputs
+            for rival in row["pieces"]
+            if rival["day"] == piece["day"] and _may_hold(rival, piece)
+        )
+        if rivals and piece["part"]:
+            yield Comparison(run.draft.root, StoredPiece.of(piece), rivals)
+
+
+def _may_hold(new: Row, old: Row) -> bool:
+    names = ("station", "marker", "value_sum")
+    return any(new[name] == old[name] for name in names) or _is_same_receiver(old, new)
+
+
+def _is_corrected(old: list[Row], new_inputs: list[Row], found: list[Succession | None]) -> bool:
     """The same values under another header or other time tags, or nearly all the same times."""
-    if _value_sum(old) and _value_sum(old) in map(_value_sum, new_inputs):
+    if _value_sum(old) and any(_value_sum(old) == _value_sum(row["pieces"]) for row in new_inputs):
         return True
-    new = [piece for pieces in new_inputs for piece in pieces]
+    new = [piece for row in new_inputs for piece in row["pieces"]]
     subjects = {(piece["station"], span["system"]) for piece in old for span in piece["spans"]}
-    return all(
+    return not any(each and each.are_an_extract for each in found) and all(
         _is_covered([piece for piece in old if piece["station"] == station], new, system)
         for station, system in subjects
     )
@@ -69,7 +127,7 @@ def _value_sum(pieces: list[Row]) -> int:
 
 def _is_covered(old: list[Row], new: list[Row], system: str) -> bool:
     interval_s = min(piece["interval_s"] for piece in old)
-    rivals = [p for p in new if p["interval_s"] <= interval_s and _is_same_site(old[0], p)]
+    rivals = [p for p in new if p["interval_s"] <= interval_s and _is_same_receiver(old[0], p)]
     before, after = (
         [span for piece in pieces for span in piece["spans"] if span["system"] == system]
         for pieces in (old, rivals)
@@ -101,47 +159,11 @@ def _has_moved_on(before: list[Row], after: list[Row]) -> bool:
     )
 
 
-def _is_same_site(a: Row, b: Row) -> bool:
-    """By the code, or by the position where the marker was corrected."""
-    if a["station"] == b["station"] or not (a["position_m"] and b["position_m"]):
+def _is_same_receiver(a: Row, b: Row) -> bool:
+    """By the position, since a marker may have been corrected, or else by the code."""
+    if len({a["receiver_serial"], b["receiver_serial"]} - {""}) > 1:
+        return False
+    if not (a["position_m"] and b["position_m"]):
         return a["station"] == b["station"]
     places = [Whereabouts.from_header(tuple(p["position_m"]), p["day"]) for p in (a, b)]
     return len(antennas(places)) == 1
-
-
-def _keep_what_is_not_replaced(draft: Draft, old: Row, new: list[Row]) -> None:
-    kept = []
-    for product in old["products"]:
-        kind = product["contents"], product["simulated"]
-        rivals = [rival for rival in new if (rival["contents"], rival["simulated"]) == kind]
-        if rivals and product["contents"] in ORBIT_TIMES:
-            kept += _other_orbits(draft, product, rivals)
-        elif not any(_spans_all_of(product, rival) for rival in rivals):
-            kept.append(product["product"])
-    if kept:
-        update = "update store.inputs set products = ? where serial = ?"
-        draft.db.execute(update, [sorted(kept), old["serial"]])
-    else:
-        draft.delete("inputs", [{"serial": old["serial"]}])
-
-
-def _spans_all_of(old: Row, new: Row) -> bool:
-    return (
-        new["first_time"] <= old["first_time"] + _SLACK
-        and new["last_time"] >= old["last_time"] - _SLACK
-    )
-
-
-def _other_orbits(draft: Draft, old: Row, new: list[Row]) -> list[str]:
-    """A product of the old records that no new one replaces, so that no orbit is lost."""
-    paths = [product_path(product["product"]) for product in (old, *new)]
-    draft.verify(paths)
-    before, *after = (pl.read_parquet(draft.root / path, glob=False) for path in paths)
-    key = ["satellite", ORBIT_TIMES[old["contents"]]]
-    rest = before.join(pl.concat(after), on=key, how="anti", maintain_order="left")
-    if rest.height in (0, before.height):
-        return [old["product"]] if rest.height else []
-    stored = store_product(draft.root, Product(old["contents"], rest, old["simulated"]))
-    draft.delete("products", [{"product": stored["product"]}])
-    draft.insert("products", [stored])
-    return [stored["product"]]

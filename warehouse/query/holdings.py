@@ -23,7 +23,8 @@ _FILES = f"""
     select file, bool_or(status not in ('refused', 'foreign')), bool_or(status = 'waiting'),
         max(loaded_at)
     from store.input_statuses
-    where sha256 is not null and file not in (select path from {LOST_INPUTS}) group by file
+    where sha256 is not null group by file
+    having not bool_or(status != 'replaced' and serial in (select serial from {LOST_INPUTS}))
 """
 # Many daily files end with the next day's first epoch, which makes no day.
 _DAYS = "select station, day, observed_fraction from coverage where epochs_present > 1"

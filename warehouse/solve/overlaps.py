@@ -11,9 +11,14 @@ from ...kernels.constants import Ints
 
 # A file with a smaller share of its rival's satellites is an extract, however fine its interval.
 # Elevation masks alone make a difference of up to a fifth.
-_EXTRACT_SHARE = 0.75
+EXTRACT_SHARE = 0.75
 _AS_FULL_SHARE = 0.98  # two conversions of one recording differ by a few samples
 _FEWEST_COMPARED_EPOCHS = 10
+_MOST_COMPARED_EPOCHS = 200
+_FEWEST_COMPARED_SATELLITES = 3
+# RINEX rounds phases to 0.001 cycles. Two receivers' noise is several times that, so that under
+# half of their steps agree even on one antenna.
+_ROUNDING_CYCLES, _SAME_RECORDING_SHARE = 0.0015, 0.8
 
 
 class Offer(NamedTuple):
@@ -67,6 +72,40 @@ def usable_times_ns(observations: pl.DataFrame) -> dict[str, Ints]:
     return {str(system): np.sort(rows["time_ns"].to_numpy()) for (system,), rows in by_system}
 
 
+def is_same_recording(first: pl.LazyFrame, second: pl.LazyFrame) -> bool | None:
+    """Whether two files' phases share their noise. None if they have too little in common.
+
+    Converters rename signals, and shift phases by a constant or by the receiver's clock. So each
+    two signals of a band are compared by Δ(φ₁ − φ₂) between epochs, less its median over the
+    satellites. In one recording that is zero but for rounding.
+    """
+    times = [rows.select("gps_time").unique() for rows in (first, second)]
+    common = times[0].join(times[1], on="gps_time").sort("gps_time").head(_MOST_COMPARED_EPOCHS)
+    ours, theirs = (
+        rows.join(common, on="gps_time", how="semi")
+        .drop_nulls("phase_cycles")
+        .with_columns(band=pl.col("signal").cast(pl.String).str.head(1))
+        for rows in (first, second)
+    )
+    signals, step = ["system", "signal", "signal_right"], pl.col("step_cycles")
+    difference = pl.col("phase_cycles") - pl.col("phase_cycles_right")
+    agreement = (
+        ours.join(theirs, on=["gps_time", "satellite", "band"])
+        .with_columns(system=pl.col("satellite").cast(pl.String).str.head(1))
+        .with_columns(
+            step_cycles=difference.diff().over("satellite", *signals, order_by="gps_time")
+        )
+        .drop_nulls("step_cycles")
+        .filter(pl.len().over("gps_time", *signals) >= _FEWEST_COMPARED_SATELLITES)
+        .with_columns(step - step.median().over("gps_time", *signals))
+        .group_by(signals)
+        .agg(share=(step.abs() < _ROUNDING_CYCLES).mean(), epochs=pl.col("gps_time").n_unique())
+        .filter(pl.col("epochs") >= _FEWEST_COMPARED_EPOCHS)
+        .collect()
+    )
+    return (agreement["share"] > _SAME_RECORDING_SHARE).any() if agreement.height else None
+
+
 def choose(offers: Sequence[Offer], times_ns: SampleTimes) -> list[Winner]:
     """`times_ns` must hold the contested pieces."""
     winners: list[Winner] = []
@@ -109,7 +148,7 @@ def _best(in_view: Mapping[Offer, float]) -> Offer:
         most = max(in_view[rival] for rival in rivals)
         return [rival for rival in rivals if in_view[rival] >= share * most]
 
-    rivals = fullest([r for r in in_view if r.dual] or list(in_view), _EXTRACT_SHARE)
+    rivals = fullest([r for r in in_view if r.dual] or list(in_view), EXTRACT_SHARE)
     finest = min((rival.interval_s, rival.superseded) for rival in rivals)
     rivals = fullest([r for r in rivals if (r.interval_s, r.superseded) == finest], _AS_FULL_SHARE)
     return min(rivals, key=lambda rival: (-rival.rinex_version, -in_view[rival], rival.piece))

@@ -11,6 +11,7 @@ import duckdb
 
 from ..errors import WarehouseError
 from .paths import duckdb_root, readable
+from .review_folder import folder_fault
 from .spares import Spare, find_spares, last_published, was_published
 
 FORMAT_VERSION = 3
@@ -72,6 +73,8 @@ def connect_catalog(catalog: Path, root: Path, spare: Spare | None = None) -> Co
         with readable(catalog) as path:
             db.execute(f"attach {literal(str(path))} as warehouse (read_only); use warehouse")
         set_root(db, root)
+        if fault := folder_fault(root):  # for the model `review_files` to raise
+            db.execute(f"set variable unreadable_reviews = {literal(fault)}")
         check_format(db, root)
         refuse_stale_catalog(db, root, spare)
     except duckdb.Error as error:

@@ -17,7 +17,7 @@ Recorded = Mapping[str, Checksum | None]
 # By path, what is wrong, as in "is missing".
 Damage = dict[str, str]
 
-# The inputs that `check --repair` could not save all of.
+# The inputs of which some content is missing.
 LOST_INPUTS = """(
     from store.inputs where serial in (
         select serial from (select serial, unnest(pieces || products) as name from store.inputs)
@@ -34,6 +34,12 @@ def listed_paths(db: Connection) -> set[str]:
     parts = db.execute("select path from store.part_files").fetchall()
     products = db.execute("select product from store.products").fetchall()
     return {path for (path,) in parts} | {product_path(name) for (name,) in products}
+
+
+def set_aside_paths(db: Connection) -> set[str]:
+    """The files that a repair found missing or damaged, and whose contents are still wanted."""
+    query = "select path from store.missing_pieces union select path from store.missing_products"
+    return {path for (path,) in db.execute(query).fetchall()}
 
 
 def listed_files(db: Connection) -> Recorded:

@@ -1,6 +1,7 @@
 """The one writer: it takes the lock, works on a copy of the catalog, and publishes by renaming."""
 
 import shutil
+import time
 import uuid
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
@@ -30,10 +31,12 @@ from .disk import flush
 from .locks import holding
 from .migrations import create_manifest, migrate
 from .paths import writable
+from .review_folder import REVIEWS
 from .spares import UNPUBLISHED, find_spares, last_published, settle_spares, write_spare
 
 DRAFT = "draft.duckdb"
 LOCK = "load.lock"
+RENAME_PATIENCE_S = 10.0
 STEPS_STAY = "The steps that were published stay."
 _OWN_NAMES = {CATALOG, DRAFT, f"{DRAFT}.wal", f"{DRAFT}.tmp", "data", "user", "work", LOCK}
 
@@ -159,7 +162,24 @@ class Draft:
 def replace_catalog(root: Path) -> None:
     # A log left by a client that wrote to the old catalog would be replayed onto the new one.
     (root / f"{CATALOG}.wal").unlink(missing_ok=True)
-    (root / DRAFT).replace(root / CATALOG)
+    rename_catalog(root, root / DRAFT, root / CATALOG)
+
+
+def rename_catalog(root: Path, source: Path, target: Path) -> None:
+    """Windows renames no file that a program has open. A query or a virus scan soon lets go."""
+    deadline_s = time.monotonic() + RENAME_PATIENCE_S
+    while True:
+        try:
+            source.replace(target)
+            return
+        except PermissionError as error:
+            if time.monotonic() >= deadline_s:
+                raise WarehouseError(
+                    f"{root / CATALOG} can't be replaced ({error.strerror}), and is as it was. "
+                    "Close the dashboard and any other program that has it open, and run the "
+                    "command again: finished jobs are not repeated."
+                ) from error
+            time.sleep(RENAME_PATIENCE_S / 100)
 
 
 def stored_settings(db: Connection) -> Settings | None:
@@ -190,8 +210,14 @@ def claim_folder(root: Path) -> None:
         raise WarehouseError(
             f"{root} holds other files and is no warehouse. Name a new or empty folder with -w."
         )
-    (root / "user" / "reviews").mkdir(parents=True, exist_ok=True)
+    if CATALOG not in names:  # later, an empty folder would hide that the reviews are missing
+        (root / REVIEWS).mkdir(parents=True, exist_ok=True)
+    elif not (root / "user").is_dir():
+        raise WarehouseError(
+            f"{root / 'user'} is missing, with your reviews, stations and bounds. Put it back or "
+            f"mount its disk. To go on without them, make the empty folder {root / REVIEWS}."
+        )
 
 
 def _is_ours(root: Path) -> bool:
-    return (root / "user" / "reviews").is_dir()
+    return (root / REVIEWS).is_dir()

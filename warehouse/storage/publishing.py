@@ -5,11 +5,12 @@ A file that the catalog does not know is not rubbish for that reason, and stays.
 
 import shutil
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 from .checksums import NOTES, Checksum, all_noted, checksum
-from .damage import listed_paths
+from .damage import listed_paths, set_aside_paths
 from .draft import Draft
 from .parts import drop_unused_parts
 
@@ -17,16 +18,17 @@ from .parts import drop_unused_parts
 GRACE = timedelta(hours=24)
 
 
-def publish(draft: Draft, grace: timedelta, irreplaceable: set[str]) -> set[str]:
-    """Gives the earlier files that stay in use. `irreplaceable` ones are never deleted."""
+def publish(draft: Draft, grace: timedelta) -> set[str]:
+    """Gives the earlier files that stay in use. One that was set aside is never deleted."""
     drop_unused_parts(draft)
+    irreplaceable = set_aside_paths(draft.db)
     paths, written = listed_paths(draft.db), all_noted(draft.root)
     new = {path: noted for path, noted in written.items() if _stands(draft, path, noted, paths)}
     _enter_checksums(draft, paths, new)
     spared, expired = _retire(draft, draft.published_files.keys() - irreplaceable, paths, grace)
     draft.publish(draft.root / path for path in new)
-    leftovers = written.keys() - paths - spared - irreplaceable
-    _sweep(draft.root, expired | leftovers)
+    leftovers = written.keys() - paths - spared
+    _sweep(draft.root, (expired | leftovers) - irreplaceable)
     return paths - new.keys()
 
 
@@ -65,6 +67,8 @@ def _retire(
 def _sweep(root: Path, replaced: Iterable[str]) -> None:
     """After publishing, delete these files and the load's scratch."""
     for path in replaced:
-        (root / path).unlink(missing_ok=True)
+        # Windows deletes no file that a query has open. A retired one waits for the next sweep.
+        with suppress(FileNotFoundError, PermissionError):
+            (root / path).unlink()
     for scratch in ("work/receipts", "work/batches", NOTES):
         shutil.rmtree(root / scratch, ignore_errors=True)

@@ -13,7 +13,7 @@ from .catalog import CATALOG, check_format, published_states, read_through
 from .checksums import checksum
 from .damage import Damage
 from .disk import flush
-from .draft import DRAFT, replace_catalog
+from .draft import DRAFT, rename_catalog, replace_catalog
 from .spares import SPARES, Spare, find_spares, last_published
 
 SET_ASIDE = "replaced.duckdb"
@@ -100,6 +100,8 @@ def restore_catalog(root: Path) -> Path | None:
         return None
     shutil.copyfile(best, root / DRAFT)
     flush([root / DRAFT])
-    set_aside = (root / CATALOG).replace(root / SET_ASIDE) if (root / CATALOG).exists() else None
+    set_aside = root / SET_ASIDE if (root / CATALOG).exists() else None
+    if set_aside:
+        rename_catalog(root, root / CATALOG, set_aside)
     replace_catalog(root)
     return set_aside

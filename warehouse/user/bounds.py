@@ -1,5 +1,6 @@
 """Users' own threat bounds, kept in `user/bounds.csv`."""
 
+import os
 from pathlib import Path
 
 import polars as pl
@@ -19,7 +20,7 @@ def _read_bounds(path: Path) -> pl.DataFrame:
 
 def user_bounds(root: Path) -> pl.DataFrame:
     kept = root / "user" / "bounds.csv"
-    return _read_bounds(kept) if kept.exists() else pl.DataFrame()
+    return _read_bounds(kept) if os.path.lexists(kept) else pl.DataFrame()
 
 
 def keep_bounds(root: Path, path: Path) -> None:

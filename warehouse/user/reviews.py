@@ -2,8 +2,9 @@
 
 import getpass
 import json
+import os
 from collections.abc import Mapping, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ from ..errors import WarehouseError
 from ..storage.catalog import connect, records, require_warehouse
 from ..storage.disk import replacing
 from ..storage.layers import digest
+from ..storage.review_folder import REVIEWS, folder_fault, review_files
 
 VERDICTS = {"accept": "accepted", "reject": "rejected"}
 _SIGHT = ("event_id", "method", "station", "other_station", "satellite", "sign")
@@ -90,15 +92,11 @@ def withdraw_review(warehouse: Path, review_id: str) -> None:
 
 
 def _folder(warehouse: Path) -> Path:
-    return warehouse / "user" / "reviews"
+    return warehouse / REVIEWS
 
 
 def is_stored(warehouse: Path, review_id: str) -> bool:
     return (_folder(warehouse) / f"{review_id}.json").exists()
-
-
-def review_files(warehouse: Path) -> list[Path]:
-    return sorted(_folder(warehouse).glob("*.json"))
 
 
 def _fields(review: Mapping[str, Any]) -> dict[str, Any]:
@@ -113,10 +111,13 @@ def login_name() -> str:
 
 
 def _save(warehouse: Path, review: Mapping[str, Any]) -> bool:
-    """Named by its content, so that a review imported twice is one review. True if it is new."""
+    """Named by its content, so that a review imported twice is one review.
+
+    True if it is new, or takes the place of a damaged file.
+    """
     fields = _fields(review)
     path = _folder(warehouse) / f"{digest(fields)}.json"
-    if path.exists():
+    if _is_as_saved(path):
         return False
     try:
         with replacing(path, durable=True) as scratch:
@@ -129,30 +130,34 @@ def _save(warehouse: Path, review: Mapping[str, Any]) -> bool:
     return True
 
 
+def _is_as_saved(file: Path) -> bool:
+    try:
+        return digest(json.loads(file.read_bytes())) == file.stem
+    except (OSError, ValueError, RecursionError):
+        return False
+
+
 def altered_reviews(warehouse: Path) -> list[str]:
     """The files whose content no longer gives their name."""
-
-    def is_as_saved(file: Path) -> bool:
-        try:
-            return digest(json.loads(file.read_bytes())) == file.stem
-        except FileNotFoundError:  # withdrawn this moment
-            return True
-        except (OSError, ValueError, RecursionError):
-            return False
-
-    files = review_files(warehouse)
-    return [file.relative_to(warehouse).as_posix() for file in files if not is_as_saved(file)]
+    return [
+        file.relative_to(warehouse).as_posix()
+        for file in review_files(warehouse)
+        if not _is_as_saved(file) and os.path.lexists(file)  # or it was withdrawn this moment
+    ]
 
 
 def damage_notice(warehouse: Path) -> str | None:
     """To stand beside whatever depends on reviews."""
+    if fault := folder_fault(warehouse):
+        return fault
     altered = altered_reviews(warehouse)
     if not altered:
         return None
     which = altered[0] + (f" and {len(altered) - 1:,} more" if altered[1:] else "")
     return (
         f"Damaged review: {which}. Its verdict is lost or may be wrong, so an event that was "
-        "rejected may count again. Restore the file from a backup, or delete it and review again."
+        "rejected may count again. Import an export of it, or copy it from a backup, or delete it "
+        "and review again."
     )
 
 
@@ -161,19 +166,40 @@ def _valid_text(value: Any) -> Any:
     return value.encode(errors="replace").decode() if isinstance(value, str) else value
 
 
-def export_reviews(warehouse: Path, path: Path) -> int:
-    """Write every review, with its history, as one JSON array."""
+def export_reviews(warehouse: Path, path: Path) -> tuple[int, int]:
+    """Write every review that can be read, with its history, as one JSON array.
+
+    Gives how many were written, and how many were left out.
+    """
     require_warehouse(warehouse)
-    files = review_files(warehouse)
-    reviews = [_checked(_read_json(file), str(file)) for file in files]
+    files, reviews = review_files(warehouse), []
+    for file in files:
+        with suppress(WarehouseError):
+            reviews.append(_checked(_read_json(file), str(file)))
+    if _exported_ids(path) - {digest(_fields(review)) for review in reviews}:
+        raise WarehouseError(
+            f"{path} holds reviews that the warehouse lacks or can't read, so it was not "
+            "overwritten. Run `ionograd review --import` on it first, or export to another file."
+        )
     with replacing(path) as scratch:
         ordered = sorted(reviews, key=lambda review: review["reviewed_at"])
         scratch.write_text(json.dumps(ordered, indent=1, ensure_ascii=False), encoding="utf-8")
-    return len(reviews)
+    return len(reviews), len(files) - len(reviews)
+
+
+def _exported_ids(path: Path) -> set[str]:
+    """Those of the reviews in an earlier export, if that is what the file is."""
+    ids = set()
+    with suppress(WarehouseError):
+        given = _read_json(path) if path.is_file() else []
+        for review in given if isinstance(given, list) else []:
+            with suppress(WarehouseError):
+                ids.add(digest(_fields(_checked(review, str(path)))))
+    return ids
 
 
 def import_reviews(warehouse: Path, path: Path) -> tuple[int, int]:
-    """Add exported reviews, all or none. Gives how many were new, and how many were known."""
+    """Add exported reviews, all or none. Gives the numbers of new or restored, and known ones."""
     require_warehouse(warehouse)
     given = _read_json(path)
     if not isinstance(given, list):

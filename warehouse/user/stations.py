@@ -1,6 +1,7 @@
 """Users' own station codes and coordinates, kept in `user/stations.csv`."""
 
 import math
+import os
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 from pathlib import Path
@@ -60,7 +61,7 @@ def keep_stations(root: Path, path: Path) -> None:
 
 
 def station_rules(root: Path) -> tuple[StationRule, ...]:
-    if not _kept(root).exists():
+    if not os.path.lexists(_kept(root)):  # a broken link is an error
         return ()
     return tuple(
         StationRule(row["station"], row["marker"], row["files"], _position_m(row))

@@ -1,6 +1,6 @@
 -- name: file_counts
 select count(*) as files,
-    {% for status in ("loaded", "partial", "waiting", "duplicate", "refused") %}
+    {% for status in ("loaded", "partial", "waiting", "duplicate", "replaced", "refused") %}
     count(*) filter (where status = {{ status }}) as {{ status | sql }},
     {% endfor %}
 from files

@@ -3,7 +3,10 @@ with texts as (
     select
         parse_filename(filename, true) as review_id,
         try_cast(try(decode(content)) as json) as fields
-    from read_blob(store.root() || '/user/reviews/*.json')
+    -- The pattern would find nothing in a folder that can't be read, so `connect` looks first.
+    from read_blob(
+        coalesce(error(getvariable('unreadable_reviews')), store.root() || '/user/reviews/*.json')
+    )
 )
 
 select

@@ -179,11 +179,11 @@ models:
             columns: [serial]
 
   - name: files
-    description: One row per input file or archive member.
+    description: One row per input file or archive member, and per version of it that is kept.
     data_tests:
       - grain:
           arguments:
-            columns: [path, sha256]
+            columns: [path, version]
     columns:
       - name: path
         description: Where it was read. An archive's member follows an exclamation mark.
@@ -194,11 +194,13 @@ models:
       - name: station
         description: The station of an observation file.
       - name: status
-        description: loaded, partial, waiting, duplicate or refused.
+        description: loaded, partial, waiting, duplicate, replaced or refused.
       - name: reason
         description: The cause and the remedy, and anything else worth knowing.
       - name: loaded_at
         description: When it was read, in UTC.
+      - name: version
+        description: Names what the path held when it was read. `forget` takes it.
 
   - name: step_counts
     description: Steps above the mask by verdict, per station and day.

@@ -5,6 +5,7 @@ select
     station,
     status,
     reason,
-    loaded_at
+    loaded_at,
+    version
 from {{ ref('input_statuses') }}
 where status != 'foreign'

@@ -28,7 +28,7 @@ brought as (
     from inputs
 ),
 
--- `check --repair` drops what it can't save of a damaged file.
+-- `check --repair` sets aside what it can't find or save.
 lost as (
     select distinct brought.serial
     from brought
@@ -39,6 +39,7 @@ fates as (
     select
         parts.serial,
         bool_or(fate.held) as held,
+        bool_or(fate.held_for = 'receiver') as has_rival_receiver,
         not bool_or(fate.counts or fate.held) as covered,
         bool_and(fate.lacks_signals) and bool_or(fate.counts) as lacks_signals,
         string_agg(distinct fate.day::varchar, ', ' order by fate.day::varchar)
@@ -67,12 +68,12 @@ judged as (
             first_value(inputs.full_path) over same_content,
             null
         ) as original,
-        last_value(inputs.sha256) over same_path as latest_sha256
+        last_value(inputs.version) over same_path as latest_version
     from inputs
     left join fates on inputs.serial = fates.serial
     left join lost on inputs.serial = lost.serial
     window
-        same_content as (partition by inputs.contents order by inputs.serial),
+        same_content as (partition by inputs.contents, inputs.replaced_by order by inputs.serial),
         same_path as (
             partition by inputs.path order by inputs.serial
             rows between unbounded preceding and unbounded following
@@ -87,9 +88,12 @@ select
     kind,
     station,
     loaded_at,
-    coalesce(sha256, '') = coalesce(latest_sha256, '') as is_latest,
+    version,
+    replaced_by,
+    version = latest_version as is_latest,
     case
         when outcome in ('refused', 'foreign') then outcome
+        when replaced_by is not null then 'replaced'
         when is_lost then 'partial'
         when outcome = 'read' and (original is not null or covered) then 'duplicate'
         when outcome = 'partial' or coalesce(failure, withheld) is not null then 'partial'
@@ -100,9 +104,20 @@ select
         ' ',
         if(outcome = 'partial', reason, null),
         case
-            when is_lost then 'Its stored copy was damaged. Load it again, or forget it.'
+            when replaced_by is not null
+                then
+                    'Later content of this file counts instead. To take this one back, run '
+                    || '`ionograd forget ' || replaced_by || '`.'
+            when is_lost
+                then
+                    'Its stored copy was damaged or missing. Put that back and run '
+                    || '`ionograd check --repair`, or load this file again, or forget it.'
             when original is not null then 'It holds the same data as ' || original || '.'
             when covered then 'Other files cover all its times, at least as fully.'
+            when has_rival_receiver
+                then
+                    'Another receiver recorded at the same times under the code ' || station
+                    || '. Load this file again with --stations, giving it a code of its own.'
             when held
                 then
                     'It comes from another site than the other files of ' || station
@@ -125,7 +140,7 @@ select
                 then 'Most or all orbits are missing for system ' || systems_without_orbit || '.'
         end,
         if(
-            len(pieces) > 0 and not list_has_all(
+            len(pieces) > 0 and replaced_by is null and not list_has_all(
                 split(systems_read, ''),
                 (select split(setup.systems, '') from {{ ref('stg_setup') }} as setup)
             ),

@@ -26,6 +26,7 @@ select
     pieces.day,
     pieces.epochs,
     pieces.held,
+    pieces.held_for,
     failures.error as failure,
     solved.note,
     reasons.withheld,

@@ -56,6 +56,22 @@ def test_a_second_marker_under_one_code_waits_with_the_remedy(cases):
     assert "--stations" in value(cases, "select reason from files where status = 'waiting'")
 
 
+def test_a_second_receiver_under_a_default_marker_waits_until_it_has_a_code(tmp_path):
+    files, warehouse = (
+        sorted(outside("cases/real/one-marker-2024").glob("*.obs.gz")),
+        tmp_path / "w",
+    )
+    base, rover = ionograd.load(files, warehouse).files
+    assert "Another receiver" in base.reason and "--stations" in base.reason
+    assert "Another receiver" not in rover.reason
+    assert value(warehouse, "select count(distinct piece) from store.winners") == 1
+
+    (tmp_path / "stations.csv").write_text("station,files\nBASE,base.*\n")
+    ionograd.load(files[0], warehouse, stations=tmp_path / "stations.csv")
+    assert rows(warehouse, "select station from files order by all") == [("BASE",), ("SEPT",)]
+    assert value(warehouse, "select count(distinct piece) from store.winners") == 2
+
+
 def test_an_extract_loses_to_its_whole(cases):
     steps = "select count(*), max(gradient_mm_km) from time_step_gradients where station = 'ONE1'"
     assert rows(cases, steps) == [(pytest.approx(4993, rel=0.002), pytest.approx(356, abs=2))]
@@ -101,7 +117,8 @@ def test_each_correction_replaces_its_earlier_self(tmp_path):
         shutil.copytree(made(name), folder, dirs_exist_ok=True, copy_function=shutil.copyfile)
         folder.chmod(0o755)
         ionograd.load(folder, warehouse, pair_distance_km=0)
-    assert rows(warehouse, "select distinct status from files") == [("loaded",)]
+    others = "select station, status from files where status != 'loaded'"
+    assert rows(warehouse, others) == [("FIX0", "replaced")]  # for the epochs that were cut out
     epochs = "select station, epochs_present from coverage order by station"
     assert rows(warehouse, epochs) == [("FIX0", 716), ("RGHT", 720)]
 

@@ -1,10 +1,12 @@
 from itertools import pairwise
 
 import numpy as np
+import polars as pl
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ionograd.warehouse.solve.overlaps import Offer, choose
+from ionograd.warehouse.solve.overlaps import Offer, choose, is_same_recording
 
 MINUTE_NS = 60 * 10**9
 
@@ -46,3 +48,27 @@ def test_a_correction_beats_what_its_path_held_before():
     offers, times_ns = offered([(0, 60, 30, 10), (0, 30, 30, 9)])
     offers[0] = offers[0]._replace(superseded=True)
     assert [winner.piece for winner in choose(offers, times_ns)] == ["1", "0"]
+
+
+def recorded(noise_seed, signal="2W", clock_cycles=0.0, first_s=0):
+    """Eight satellites for a minute, with half a millimetre of noise."""
+    seconds, numbers = (each.ravel() for each in np.mgrid[first_s : first_s + 60, :8])
+    noise = np.random.default_rng(noise_seed).normal(0, 0.002, seconds.size)
+    phases = 1e8 + (321.0987 * numbers + clock_cycles) * seconds + noise
+    satellites = [f"G{number:02}" for number in numbers]
+    return pl.LazyFrame(
+        {"gps_time": seconds, "satellite": satellites, "signal": signal, "phase_cycles": phases}
+    ).with_columns(pl.col("phase_cycles").round(3))
+
+
+@pytest.mark.parametrize(
+    ("other", "is_same"),
+    [
+        (recorded(0, signal="2P", clock_cycles=17.12345), True),
+        (recorded(1), False),
+        (recorded(0, signal="5Q"), None),
+        (recorded(0, first_s=55), None),
+    ],
+)
+def test_two_conversions_share_their_noise_and_two_receivers_do_not(other, is_same):
+    assert is_same_recording(recorded(0), other) is is_same

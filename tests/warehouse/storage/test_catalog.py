@@ -4,6 +4,7 @@ import os
 import re
 import shutil
 import subprocess
+import tarfile
 from datetime import timedelta
 from pathlib import Path
 
@@ -123,12 +124,17 @@ def test_a_question_about_one_station_opens_only_its_files(warehouse):
     assert value(warehouse, "select count(stec_tecu) from stec where station = 'SIMA'") > 0
 
 
-def test_the_commands_for_backup_and_restoring_work(warehouse, expected, tmp_path):
+def test_the_commands_for_backup_and_restoring_work_through_a_link(warehouse, expected, tmp_path):
+    (warehouse / "data").symlink_to((warehouse / "data").rename(tmp_path / "disk"))
+    assert "must follow the 1 link" in said_by("check", "-w", warehouse)
     warehouse.rename(tmp_path / "my-warehouse")
     back_up, restore = re.findall(r"```sh\n(.*?)```", (DOCS / "backup.md").read_text(), re.S)[:2]
     path = f"{Path(IONOGRAD).parent}{os.pathsep}{os.environ['PATH']}"
     options = {"cwd": tmp_path, "env": os.environ | {"PATH": path}, "check": True}
     subprocess.run(["sh", "-ec", back_up], **options)
     shutil.rmtree(tmp_path / "my-warehouse")
+    shutil.rmtree(tmp_path / "disk")
+    with tarfile.open(tmp_path / "backup.tar") as backup:
+        assert "warehouse.duckdb" in backup.getnames()  # by which earlier releases refuse it
     subprocess.run(["sh", "-ec", restore], **options)
     assert contents(tmp_path / "restored") == expected
