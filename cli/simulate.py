@@ -41,6 +41,20 @@ def simulate(
             help="Spoil the first station's files, as with late-tags:18. May be repeated.",
         ),
     ] = None,
+    systems: Annotated[
+        str,
+        typer.Option(metavar="G,R,E,C", help="Any of GPS, GLONASS, Galileo and BeiDou."),
+    ] = "G",
+    f107: Annotated[
+        float | None,
+        typer.Option(
+            metavar="SFU",
+            help="Simulate an ionosphere with depth at this solar flux, from 60 to 300.",
+        ),
+    ] = None,
+    storms: Annotated[
+        bool, typer.Option("--storms", help="Add storm fronts, and a high Kp, to every day.")
+    ] = False,
 ) -> None:
     """Write simulated RINEX from a known ionosphere, with the truth beside it."""
     from rich.progress import Progress
@@ -49,18 +63,22 @@ def simulate(
     from ..simulator.faults.catalogue import named_fault
     from ..simulator.network import named_network
 
+    has_indices = f107 is not None or storms
     try:
         stations = named_network(network)
         faults = [named_fault(text) for text in fault or ()]
         dates = [first_day.date() + timedelta(days=later) for later in range(days)]
         with Progress(console=stderr, transient=True, disable=not stderr.is_terminal) as progress:
-            task = progress.add_task("Simulating", total=days * (len(stations) + 1))
+            task = progress.add_task("Simulating", total=days * (len(stations) + 1) + has_indices)
             simulator.simulate(
                 folder,
                 stations,
                 dates,
                 seed=seed,
                 interval_s=interval,
+                systems=systems,
+                f107_sfu=f107,
+                storms=storms,
                 faults=faults,
                 truth=truth,
                 on_file=lambda _: progress.advance(task),
@@ -71,6 +89,8 @@ def simulate(
         say(f"Can't write to {folder}: {error.strerror or error}. Choose another folder.")
         raise typer.Exit(1) from None
     say(f"Wrote {counted(days * len(stations), 'simulated station-day')} to {folder / 'rinex'}.")
+    if has_indices:
+        say("A file of simulated space weather is among them.")
     if faults:
         say(f"The files of {stations[0].code} have {counted(len(faults), 'fault')}.")
     if truth:

@@ -12,6 +12,14 @@ DAY_S = 24 * HOUR_S
 WEEK_S = 7 * DAY_S
 YEAR_S = 365.2422 * DAY_S
 _ORIGIN = datetime(1980, 1, 6)
+# The months that began with a leap second. The readers hold the same list.
+_LEAPS = (
+    *(
+        datetime(year, 7, 1)
+        for year in (1981, 1982, 1983, 1985, 1992, 1993, 1994, 1997, 2012, 2015)
+    ),
+    *(datetime(year, 1, 1) for year in (1988, 1990, 1991, 1996, 1999, 2006, 2009, 2017)),
+)
 
 
 def seconds(moment: datetime) -> float:
@@ -24,6 +32,11 @@ def day_start_s(day: date) -> int:
 
 def moment_at(time_s: float) -> datetime:
     return _ORIGIN + timedelta(seconds=float(time_s))
+
+
+def leap_seconds(utc_s: int) -> int:
+    """How far GPS time is ahead of UTC."""
+    return sum(leap <= moment_at(utc_s) for leap in _LEAPS)
 
 
 def moments_at(time_s: Ints) -> NDArray[np.datetime64]:

@@ -10,7 +10,7 @@ from .background import dip_latitude_deg
 from .chance import generator
 from .clock import DAY_S, HOUR_S, moment_at, year_angle_rad
 from .sky import Sights
-from .walls import SHELL_RADIUS_KM, Crossing, crossing_at
+from .walls import SHELL_RADIUS_KM, Crossing, crossing_at, smooth_step
 
 _SPACING_DEG = 4  # wider than any bubble, and a night has one speed, so none overlap
 _GROWTH_S, _DECAY_S = 0.7 * HOUR_S, 2.0 * HOUR_S
@@ -31,7 +31,7 @@ class Plume:
     reach_deg: float  # in dip latitude
 
 
-def _occurrence(time_s: float) -> float:
+def occurrence(time_s: float) -> float:
     """The share of nights with bubbles: in Brazil most from September to March, few in June."""
     return float(np.clip(0.55 + 0.65 * np.cos(year_angle_rad(time_s) + 0.2), 0.03, 0.85))
 
@@ -40,7 +40,7 @@ def _occurrence(time_s: float) -> float:
 def plumes_of_night(evening: int, seed: int) -> tuple[Plume, ...]:
     """The whole world's bubbles of one night, named by its evening's day number."""
     chance = generator(seed, "night", evening)
-    if chance.random() > _occurrence(evening * DAY_S):
+    if chance.random() > occurrence(evening * DAY_S):
         return ()
     speed_m_s, tilt = chance.uniform(70, 190), chance.uniform(0.15, 0.45)
     longitudes_deg = np.arange(-178, 180, _SPACING_DEG)
@@ -62,11 +62,6 @@ def plumes_of_night(evening: int, seed: int) -> tuple[Plume, ...]:
     )
 
 
-def _smooth_step(progress: Floats) -> Floats:
-    progress = np.clip(progress, 0, 1)
-    return progress**2 * (3 - 2 * progress)
-
-
 def _carve(plume: Plume, sights: Sights, background: Floats, lost_tecu: Floats) -> list[Crossing]:
     """Adds what one bubble takes to `lost_tecu`."""
     first, last = np.searchsorted(sights.time_s, [plume.birth_s, plume.birth_s + plume.life_s])
@@ -83,9 +78,9 @@ def _carve(plume: Plume, sights: Sights, background: Floats, lost_tecu: Floats) 
     depth_tecu = (
         background[rows]
         * plume.depletion
-        * _smooth_step(age_s / _GROWTH_S)
-        * _smooth_step((plume.life_s - age_s) / _DECAY_S)
-        * _smooth_step((plume.reach_deg + 4 - np.abs(dip_deg)) / 10)
+        * smooth_step(age_s / _GROWTH_S)
+        * smooth_step((plume.life_s - age_s) / _DECAY_S)
+        * smooth_step((plume.reach_deg + 4 - np.abs(dip_deg)) / 10)
     )
     lost_tecu[rows] += depth_tecu * (1 - np.maximum(height, 0))
     crossings = []

@@ -1,15 +1,11 @@
 """What a receiver records: range, clocks, troposphere, ionosphere, biases and noise."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..kernels.constants import (
     DELAY_M_HZ2_PER_TECU,
-    GPS_L1_HZ,
-    GPS_L2_HZ,
-    GPS_L5_HZ,
     LIGHT_SPEED_M_S,
     Floats,
     Ints,
@@ -17,24 +13,26 @@ from ..kernels.constants import (
 from . import constellation
 from .chance import generator, normal
 from .clock import DAY_S
-from .ionosphere import Content, content_along
+from .ionosphere import Content, Weather, content_along
 from .network import Station
 from .sky import Sights, in_view, passes_over, sights_from
 from .slips import Slips, slips_along
-from .walls import Wall
 
-FREQUENCIES_HZ = (GPS_L1_HZ, GPS_L2_HZ, GPS_L5_HZ)
-SIGNALS = ("1C", "2W", "5Q")
 # Overhead. Noise grows as the root of 1 / sin(elevation), and multipath in proportion to it.
 _PHASE_NOISE_M, _CODE_NOISE_M, _MULTIPATH_M = 0.0012, 0.15, 0.12
 _SCINTILLATION = 1.7  # how much noisier phase is inside a bubble
 _SATELLITE_CLOCK_NOISE_M = 0.003
+_MULTIPATH_PERIODS_S = np.array([(100, 400), (600, 2400)])
+_CHANNEL_BIAS_S = 0.3e-9  # the most by which a receiver's delay grows per GLONASS channel
 
 
 @dataclass(frozen=True)
 class Recording:
     station: Station
     interval_s: int
+    seed: int
+    weather: Weather
+    systems: str
     sights: Sights
     content: Content
     slips: Slips
@@ -59,37 +57,41 @@ def _troposphere_m(station: Station, sin_elevation: Floats) -> Floats:
 
 
 def _code_bias_m(station: Station, seed: int) -> Floats:
-    satellite_s = np.array(
-        [
-            constellation.GROUP_DELAY_S - constellation.P1_MINUS_C1_S,
-            constellation.GROUP_DELAY_S * constellation.L2_DELAY_FACTOR,
-            constellation.GROUP_DELAY_S + constellation.L5_DELAY_S,
-        ]
-    )
-    receiver_s = generator(seed, station.code, "bias").uniform(-8e-9, 8e-9, (3, 1))
-    return LIGHT_SPEED_M_S * (satellite_s + receiver_s)
+    chance, delay_s = generator(seed, station.code, "bias"), constellation.CODE_DELAY_S.copy()
+    for system in constellation.SYSTEMS.values():
+        delay_s[:, system.satellites] += chance.uniform(-8e-9, 8e-9, (3, 1))
+    delay_s += chance.uniform(-_CHANNEL_BIAS_S, _CHANNEL_BIAS_S, (3, 1)) * constellation.CHANNEL
+    return LIGHT_SPEED_M_S * delay_s
 
 
 def _multipath(sights: Sights, *label: object) -> Floats:
     """Two waves for each satellite, of minutes and of tens of minutes, with an RMS of 1."""
-    chance = generator(*label, "multipath")
+    chance, (shortest_s, longest_s) = generator(*label, "multipath"), _MULTIPATH_PERIODS_S.T
+    periods_s = [
+        chance.uniform(shortest_s[:, None], longest_s[:, None], (2, len(system.numbers)))
+        for system in constellation.SYSTEMS.values()
+    ]
     total = np.zeros(len(sights.time_s))
-    for shortest_s, longest_s in ((100, 400), (600, 2400)):
-        period_s = chance.uniform(shortest_s, longest_s, constellation.COUNT)
+    for period_s in np.hstack(periods_s):
         turns = sights.time_s / period_s[sights.satellite]
         total += np.sin((2 * np.pi * (turns - np.floor(turns))).astype(np.float32))
     return total
 
 
 def record(
-    station: Station, epochs_s: Ints, interval_s: int, seed: int, bubbles: Sequence[Wall] | None
+    station: Station,
+    epochs_s: Ints,
+    interval_s: int,
+    seed: int,
+    weather: Weather,
+    systems: str = "G",
 ) -> Recording:
-    passes = passes_over(station, int(epochs_s[0]), int(epochs_s[-1]))
+    passes = passes_over(station, int(epochs_s[0]), int(epochs_s[-1]), systems)
     time_s, satellite = in_view(passes, epochs_s)
     clock_s = _receiver_clock_s(station, epochs_s, seed)[(time_s - epochs_s[0]) // interval_s]
     sights = sights_from(station, passes, time_s, satellite, clock_s)
-    content = content_along(sights, seed, bubbles)
-    slips = slips_along(station, passes, sights, interval_s, seed, bubbles)
+    content = content_along(sights, seed, weather)
+    slips = slips_along(station, passes, sights, interval_s, seed, weather)
     bias_m = _code_bias_m(station, seed)
 
     sin_elevation, counters = np.sin(sights.elevation_rad), sights.counters
@@ -98,12 +100,27 @@ def record(
     noisiness = 1 / np.sqrt(sin_elevation)
     phase_sigma_m = _PHASE_NOISE_M * noisiness * np.where(content.disturbed, _SCINTILLATION, 1)
     code_m, phase_cycles = [], []
-    for band, frequency_hz in enumerate(FREQUENCIES_HZ[: 3 if station.tracks_l5 else 2]):
-        label = seed, station.code, band
+    for band in range(3 if station.tracks_l5 else 2):
+        label, frequency_hz = (
+            (seed, station.code, band),
+            constellation.FREQUENCY_HZ[band, satellite],
+        )
         delay_m = DELAY_M_HZ2_PER_TECU / frequency_hz**2 * content.vtec_tecu * sights.slant_factor
         error_m = _CODE_NOISE_M * noisiness * normal(counters, *label, "code")
         error_m += _MULTIPATH_M * _multipath(sights, *label) / sin_elevation
         code_m.append(path_m + delay_m + bias_m[band][satellite] + error_m)
         phase_m = path_m - delay_m + phase_sigma_m * normal(counters, *label, "phase")
         phase_cycles.append(phase_m * frequency_hz / LIGHT_SPEED_M_S + slips.ambiguity_cycles[band])
-    return Recording(station, interval_s, sights, content, slips, bias_m, code_m, phase_cycles)
+    return Recording(
+        station,
+        interval_s,
+        seed,
+        weather,
+        systems,
+        sights,
+        content,
+        slips,
+        bias_m,
+        code_m,
+        phase_cycles,
+    )

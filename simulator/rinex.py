@@ -1,12 +1,12 @@
-"""RINEX 3.04 text."""
+"""Observation files in RINEX 3.04."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..kernels.constants import Floats, Ints
 from . import constellation
-from .clock import DAY_S, WEEK_S, moment_at
-from .receiver import SIGNALS, Recording
+from .clock import DAY_S, moment_at
+from .receiver import Recording
 
 SIMULATED_COMMENT = "SIMULATED BY IONOGRAD"  # the readers look for this text
 
@@ -16,24 +16,17 @@ _FIELD = np.dtype(
 _TOPS = np.array([b"  ", *(b"%2d" % number for number in range(1, 100))])
 _DIGITS = np.array([b"%04d" % number for number in range(10_000)])
 _DECIMALS = np.array([b".%03d" % number for number in range(1000)])
-_ORBIT_FIELDS = (
-    *("clock_bias_s", "clock_drift_s_s", "clock_drift_rate_s_s2"),
-    *("issue", "crs_m", "mean_motion_difference_rad_s", "mean_anomaly_rad"),
-    *("cuc_rad", "eccentricity", "cus_rad", "sqrt_semi_major_axis_sqrt_m"),
-    *("toe_of_week_s", "cic_rad", "node_rad", "cis_rad"),
-    *("inclination_rad", "crc_m", "perigee_rad", "node_rate_rad_s"),
-    *("inclination_rate_rad_s", "l2_codes", "week", "l2_data"),
-    *("accuracy_m", "health", "group_delay_s", "issue"),
-    *("toe_of_week_s", "fit_h"),
-)
-_ORBIT_RECORD = "%s %s" + "%19.12E" * 3 + ("\n    " + "%19.12E" * 4) * 6 + "\n    %19.12E%19.12E\n"
+_SYSTEM_NAMES = {"G": "G: GPS", "R": "R: GLONASS", "E": "E: GALILEO", "C": "C: BEIDOU"}
 
 
-def _header(kind: str, start_s: int, lines: list[tuple[str, str]]) -> str:
+def header_text(kind: str, systems: str, start_s: int, lines: list[tuple[str, str]]) -> str:
     # Dated by the data, so that the same request gives the same bytes.
     written = f"{moment_at(start_s):%Y%m%d %H%M%S} GPS"
     lines = [
-        (f"{'3.04':>9}{'':11}{kind:20}G: GPS", "RINEX VERSION / TYPE"),
+        (
+            f"{'3.04':>9}{'':11}{kind:20}{_SYSTEM_NAMES.get(systems, 'M: MIXED')}",
+            "RINEX VERSION / TYPE",
+        ),
         (f"{'ionograd simulate':40}{written}", "PGM / RUN BY / DATE"),
         (SIMULATED_COMMENT, "COMMENT"),
         *lines,
@@ -42,30 +35,28 @@ def _header(kind: str, start_s: int, lines: list[tuple[str, str]]) -> str:
     return "".join(f"{text:60}{label}\n" for text, label in lines)
 
 
-def navigation_text(day_start_s: int) -> bytes:
-    records = [_header("N: GNSS NAV DATA", day_start_s, [])]
-    for toe_s in range(day_start_s, day_start_s + DAY_S, constellation.RECORD_SPACING_S):
-        values = constellation.ephemerides(toe_s) | {
-            "issue": toe_s // constellation.RECORD_SPACING_S % 256,
-            "l2_codes": 1,
-            "week": toe_s // WEEK_S,
-            "l2_data": 0,
-            "accuracy_m": 2,
-            "health": 0,
-            "group_delay_s": constellation.GROUP_DELAY_S,
-            "fit_h": 4,
-        }
-        table = np.column_stack(np.broadcast_arrays(*(values[name] for name in _ORBIT_FIELDS)))
-        epoch = f"{moment_at(toe_s):%Y %m %d %H %M %S}"
-        for name, row in zip(constellation.NAMES, table.tolist(), strict=True):
-            records.append(_ORBIT_RECORD % (name, epoch, *row))
-    return "".join(records).encode()
+def _signal_lines(recording: Recording) -> list[tuple[str, str]]:
+    types, shifts = [], []
+    for letter in recording.systems:
+        signals = constellation.SYSTEMS[letter].signals[: len(recording.code_m)]
+        codes = "".join(f" C{signal} L{signal}" for signal in signals)
+        types.append((f"{letter}{2 * len(signals):5}{codes}", "SYS / # / OBS TYPES"))
+        shifts += [(f"{letter} L{signal} {0:8.5f}", "SYS / PHASE SHIFT") for signal in signals]
+    if "R" not in recording.systems:
+        return types + shifts
+    slots = [f"{name} {channel:2} " for name, channel in constellation.GLONASS_CHANNELS.items()]
+    channels = [
+        (
+            f"{'' if first else len(slots):3} " + "".join(slots[first : first + 8]),
+            "GLONASS SLOT / FRQ #",
+        )
+        for first in range(0, len(slots), 8)
+    ]
+    return [*types, *shifts, *channels, ("", "GLONASS COD/PHS/BIS")]
 
 
 def _observation_header(recording: Recording) -> str:
     station, start_s = recording.station, int(recording.sights.time_s[0])
-    signals = SIGNALS[: len(recording.code_m)]
-    types = "".join(f" C{signal} L{signal}" for signal in signals)
     *minute, second = moment_at(start_s).timetuple()[:6]
     lines = [
         (f"{station.code} SIMULATED", "MARKER NAME"),
@@ -75,16 +66,15 @@ def _observation_header(recording: Recording) -> str:
         (f"{'0':20}SIMULATED", "ANT # / TYPE"),
         ("".join(f"{axis_m:14.4f}" for axis_m in station.position_m), "APPROX POSITION XYZ"),
         (f"{0:14.4f}" * 3, "ANTENNA: DELTA H/E/N"),
-        (f"G{2 * len(signals):5}{types}", "SYS / # / OBS TYPES"),
-        *((f"G L{signal} {0:8.5f}", "SYS / PHASE SHIFT") for signal in signals),
+        *_signal_lines(recording),
         (f"{recording.interval_s:10.3f}", "INTERVAL"),
         ("".join(f"{part:6}" for part in minute) + f"{second:13.7f}     GPS", "TIME OF FIRST OBS"),
     ]
-    return _header("OBSERVATION DATA", start_s, lines)
+    return header_text("OBSERVATION DATA", recording.systems, start_s, lines)
 
 
 def _fill(field: NDArray[np.void], values: Floats) -> None:
-    """F14.3 by table look-up, for values of 8 to 10 digits, as every GPS range and phase is."""
+    """F14.3 by table look-up, for values of 8 to 10 digits, as every range and phase is."""
     rest = np.rint(values * 1000).astype(np.int64)
     for part, table in (("decimals", _DECIMALS), ("low", _DIGITS), ("high", _DIGITS)):
         above = rest // len(table)
@@ -107,7 +97,7 @@ def _observation_lines(recording: Recording) -> NDArray[np.void]:
         slipped = recording.slips.flagged & (recording.slips.jump_cycles[band] != 0)
         fields["flags"][slipped, band, 1] = b"1 "
     if bands == 3:
-        fields[~constellation.SENDS_L5[satellite], 2] = (b"  ", *[b"    "] * 3, b"  ")
+        fields[~constellation.SENDS_THIRD_BAND[satellite], 2] = (b"  ", *[b"    "] * 3, b"  ")
     return lines
 
 

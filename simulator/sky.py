@@ -1,6 +1,6 @@
 """Which satellites a station tracks, and the path of each signal."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,6 +14,8 @@ from .network import Station
 SHELL_HEIGHT_M = 400e3
 _TRACKED_FROM_RAD = np.radians(4.5)
 _LONGEST_PASS_S = 14 * HOUR_S
+# A geosynchronous satellite may never set, so it is dropped this often to give its pass a start.
+_REACQUIRED_S = 12 * HOUR_S
 
 
 @dataclass(frozen=True)
@@ -37,18 +39,44 @@ class Sights:
     slant_factor: Floats
     latitude_rad: Floats  # of the pierce point
     longitude_rad: Floats
+    azimuth_rad: Floats
+    station_m: Floats
+    satellite_m: Floats
 
     @property
     def counters(self) -> Ints:
-        return self.time_s * constellation.COUNT + self.satellite
+        return constellation.counters(self.time_s, self.satellite)
+
+    def seen_from(self, station_m: Floats) -> "Sights":
+        """The same satellites from a place nearby. The ranges stay as they are."""
+        return replace(self, **_geometry(station_m, self.satellite_m))
 
 
-def passes_over(station: Station, start_s: int, end_s: int) -> Passes:
-    time_s, position_m = constellation.survey(start_s - _LONGEST_PASS_S, end_s)
+def _geometry(station_m: Floats, satellite_m: Floats) -> dict[str, Floats]:
+    elevation_rad, azimuth_rad = look_angles(station_m, satellite_m)
+    place_rad = pierce_points(station_m, elevation_rad, azimuth_rad, SHELL_HEIGHT_M)
+    return {
+        "elevation_rad": elevation_rad,
+        "slant_factor": slant_factor(elevation_rad, SHELL_HEIGHT_M),
+        "latitude_rad": place_rad[0],
+        "longitude_rad": place_rad[1],
+        "azimuth_rad": azimuth_rad,
+        "station_m": station_m,
+        "satellite_m": satellite_m,
+    }
+
+
+def passes_over(station: Station, start_s: int, end_s: int, systems: str) -> Passes:
+    time_s, position_m = constellation.survey(start_s - _LONGEST_PASS_S, end_s, systems)
+    chosen = constellation.satellites_of(systems)
+    shape = len(time_s), chosen.max() + 1
+    tracked, distance_m = np.zeros(shape, bool), np.zeros(shape)
     elevation_rad, _ = look_angles(station.position_m, position_m.reshape(-1, 3))
-    tracked = elevation_rad.reshape(len(time_s), -1) > _TRACKED_FROM_RAD
+    tracked[:, chosen] = elevation_rad.reshape(len(time_s), -1) > _TRACKED_FROM_RAD
+    for satellite in chosen[constellation.GEOSYNCHRONOUS[chosen]]:
+        tracked[(time_s + satellite * HOUR_S) % _REACQUIRED_S == 0, satellite] = False
     after_gap = np.where(tracked, 0, np.arange(1, len(time_s) + 1)[:, None])
-    distance_m = _lengths(position_m - station.position_m)
+    distance_m[:, chosen] = _lengths(position_m - station.position_m)
     return Passes(time_s, tracked, np.maximum.accumulate(after_gap), distance_m)
 
 
@@ -80,12 +108,5 @@ def sights_from(
     turn_rad = EARTH_ROTATION_RAD_S * flight_s
     x_m, y_m, z_m = sent_m.T
     seen_m = np.column_stack([x_m + turn_rad * y_m, y_m - turn_rad * x_m, z_m])
-    elevation_rad, azimuth_rad = look_angles(station.position_m, seen_m)
-    return Sights(
-        time_s,
-        satellite,
-        _lengths(seen_m - station.position_m) - LIGHT_SPEED_M_S * satellite_clock_s,
-        elevation_rad,
-        slant_factor(elevation_rad, SHELL_HEIGHT_M),
-        *pierce_points(station.position_m, elevation_rad, azimuth_rad, SHELL_HEIGHT_M),
-    )
+    range_m = _lengths(seen_m - station.position_m) - LIGHT_SPEED_M_S * satellite_clock_s
+    return Sights(time_s, satellite, range_m, **_geometry(station.position_m, seen_m))

@@ -1,17 +1,16 @@
 """Cycle slips and ambiguities. Both are reckoned from the satellite's rise, on whatever day."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..kernels.constants import Bools, Ints
+from . import constellation
 from .chance import uniform
-from .constellation import COUNT, SURVEY_STEP_S
-from .ionosphere import content_along
+from .constellation import SURVEY_STEP_S
+from .ionosphere import Weather, content_along
 from .network import Station
 from .sky import Passes, Sights, sights_from, slots_of
-from .walls import Wall
 
 _QUIET_PER_HOUR, _LOW_PER_HOUR, _DISTURBED_PER_HOUR = 0.03, 0.3, 1.0
 _LOW_RAD = np.radians(12)
@@ -35,17 +34,17 @@ class Slips:
 
 
 def _slip_moments(
-    station: Station, passes: Passes, seed: int, bubbles: Sequence[Wall] | None
+    station: Station, passes: Passes, seed: int, weather: Weather
 ) -> tuple[Ints, Ints]:
     """Times and satellites, with at most one slip to a coarse slot."""
     slot, satellite = np.nonzero(passes.tracked[:-1])
-    counters = passes.time_s[slot] * COUNT + satellite
+    counters = constellation.counters(passes.time_s[slot], satellite)
     draw_per_hour = uniform(counters, seed, station.code, "slip") * 3600 / SURVEY_STEP_S
     possible = draw_per_hour < _DISTURBED_PER_HOUR
     slot, satellite, counters = slot[possible], satellite[possible], counters[possible]
     sights = sights_from(station, passes, passes.time_s[slot], satellite)
     rate_per_hour = np.select(
-        [content_along(sights, seed, bubbles).disturbed, sights.elevation_rad < _LOW_RAD],
+        [content_along(sights, seed, weather).disturbed, sights.elevation_rad < _LOW_RAD],
         [_DISTURBED_PER_HOUR, _LOW_PER_HOUR],
         _QUIET_PER_HOUR,
     )
@@ -60,17 +59,18 @@ def slips_along(
     sights: Sights,
     interval_s: int,
     seed: int,
-    bubbles: Sequence[Wall] | None,
+    weather: Weather,
 ) -> Slips:
     rise_s = passes.time_s[passes.rise[slots_of(passes, sights.time_s), sights.satellite]]
     label = seed, station.code
-    draws = [uniform(rise_s * COUNT + sights.satellite, *label, "rise", band) for band in range(3)]
+    rises = constellation.counters(rise_s, sights.satellite)
+    draws = [uniform(rises, *label, "rise", band) for band in range(3)]
     ambiguity_cycles = (2e5 * np.array(draws)).astype(np.int64) - 100_000
     jump_cycles = np.zeros_like(ambiguity_cycles)
     flagged = np.zeros(len(rise_s), bool)
 
-    time_s, satellite = _slip_moments(station, passes, seed, bubbles)
-    counters = time_s * COUNT + satellite
+    time_s, satellite = _slip_moments(station, passes, seed, weather)
+    counters = constellation.counters(time_s, satellite)
     kind = (uniform(counters, *label, "jump") * len(_JUMPS_CYCLES)).astype(np.int64)
     jumps = _JUMPS_CYCLES[kind] * np.where(uniform(counters, *label, "sign") < 0.5, -1, 1)[:, None]
     flags = uniform(counters, *label, "flag") < _FLAGGED_SHARE

@@ -75,7 +75,14 @@ class Bubble(Wall):
         )
 
 
-def added_tecu(wall: Wall, name: str, sights: Sights) -> tuple[Floats, Crossing]:
+def smooth_step(progress: Floats) -> Floats:
+    progress = np.clip(progress, 0, 1)
+    return progress**2 * (3 - 2 * progress)
+
+
+def added_tecu(
+    wall: Wall, name: str, sights: Sights, strength: Floats | float = 1.0
+) -> tuple[Floats, Crossing]:
     """The vertical TEC that a wall adds. It is straight on a plate carrée true at its place."""
     origin_rad, direction_rad = np.radians([wall.latitude_deg, wall.direction_deg])
     east_rad = (sights.longitude_rad - np.radians(wall.longitude_deg) + np.pi) % (2 * np.pi) - np.pi
@@ -84,11 +91,12 @@ def added_tecu(wall: Wall, name: str, sights: Sights) -> tuple[Floats, Crossing]
     travelled_km = wall.speed_m_s * (sights.time_s - seconds(wall.time)) / 1000
     ahead_km = SHELL_RADIUS_KM * along_rad - travelled_km
     height = np.clip(0.5 + np.sign(wall.slope_mm_km) * ahead_km / wall.width_km, 0, 1)
-    rows = np.flatnonzero(np.abs(ahead_km) < wall.width_km / 2)
+    rows = np.flatnonzero((np.abs(ahead_km) < wall.width_km / 2) & (strength > 0))
+    slope_mm_km = wall.slope_mm_km * np.broadcast_to(strength, height.shape)[rows]
     crossing = crossing_at(
-        name, sights, rows, (per_east, per_north), wall.slope_mm_km, wall.width_km, wall.speed_m_s
+        name, sights, rows, (per_east, per_north), slope_mm_km, wall.width_km, wall.speed_m_s
     )
-    return height * wall.depth_m / L1_DELAY_M_PER_TECU, crossing
+    return strength * height * wall.depth_m / L1_DELAY_M_PER_TECU, crossing
 
 
 def crossing_at(

@@ -9,7 +9,7 @@ import pytest
 from ionograd.kernels.constants import L1_DELAY_M_PER_TECU
 from ionograd.simulator.background import background_tecu, dip_latitude_deg
 from ionograd.simulator.clock import DAY_S, day_start_s
-from ionograd.simulator.ionosphere import content_along
+from ionograd.simulator.ionosphere import Weather, content_along
 from ionograd.simulator.network import STUDY_SITES
 from ionograd.simulator.plumes import plumes_of_night
 from ionograd.simulator.simulate import simulate
@@ -68,7 +68,9 @@ def test_a_random_wall_has_the_slope_and_motion_that_the_truth_states():
         time_s = np.full(count, day_start_s(date(2013, 3, 15)) + later_s)
         latitude = np.full(count, latitude_rad + north_km / radius_km)
         longitude = longitude_rad + east_km / radius_km / np.cos(latitude_rad)
-        return content_along(Sights(time_s, *[np.zeros(count)] * 4, latitude, longitude), 0, None)
+        unused = [np.zeros(count)]
+        sights = Sights(time_s, *unused * 4, latitude, longitude, *unused * 3)
+        return content_along(sights, 0, Weather())
 
     here = content()
     east, north, later = (

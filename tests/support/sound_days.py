@@ -16,9 +16,10 @@ from ionograd.simulator.clock import day_start_s as gps_day_start_s
 from ionograd.simulator.faults.delivery import BIASES, Delivery, Header, Scene
 from ionograd.simulator.faults.rows import SATELLITE, SYSTEM, TIME
 from ionograd.simulator.faults.simulated import delivery_of
+from ionograd.simulator.ionosphere import Weather
+from ionograd.simulator.navigation import navigation_text
 from ionograd.simulator.network import CLUSTER
 from ionograd.simulator.receiver import record
-from ionograd.simulator.rinex import navigation_text
 from ionograd.warehouse.solve.station_arrays import day_start_s, glonass_channels, orbit_records
 from tests.support.outside import outside
 from tests.support.real_days import DAYS, HARD_DAYS, bias_files, real_inputs
@@ -116,7 +117,9 @@ def _simulated(code, start_h):
     station = replace(station, tracks_l5=code == "SIMC")
     interval_s = 15 if station.tracks_l5 else 30
     offsets_s = np.arange(start_h * 3600, (start_h + WINDOW_H) * 3600, interval_s)
-    recording = record(station, gps_day_start_s(_SIMULATED_DAY) + offsets_s, interval_s, 0, None)
+    recording = record(
+        station, gps_day_start_s(_SIMULATED_DAY) + offsets_s, interval_s, 0, Weather()
+    )
     return SoundDay(delivery_of(recording), _SIMULATED_DAY, (_simulated_orbits(),), "G")
 
 
