@@ -4,6 +4,7 @@ import json
 import subprocess
 import sys
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from decimal import Decimal
 from pathlib import Path
@@ -61,6 +62,11 @@ def run_select(warehouse: Path, query: str, limits: Limits | None = None) -> Ans
             "it with `ionograd sql`, which has no limit."
         ) from None
     if child.returncode:
+        said = child.stderr.decode(errors="replace").strip()
+        if "Traceback" in said and "MemoryError" not in said:
+            raise WarehouseError(
+                f"The console failed ({said.splitlines()[-1][:500]}). Try `ionograd sql`."
+            )
         raise _too_large(limits)
     reply = json.loads(child.stdout)
     if "error" in reply:
@@ -88,7 +94,8 @@ def _cap_this_process(limits: Limits) -> None:
     ):
         hard = resource.getrlimit(kind)[1]
         if hard == resource.RLIM_INFINITY or most < hard:
-            resource.setrlimit(kind, (most, most))
+            with suppress(ValueError, OSError):  # macOS refuses to cap the data
+                resource.setrlimit(kind, (most, most))
 
 
 def _confine(db: Connection, root: Path, limits: Limits) -> None:

@@ -61,3 +61,21 @@ def test_a_long_answer_says_that_it_was_cut(cluster_warehouse):
 def test_a_query_that_only_reads_is_not_called_a_write(cluster_warehouse, query, advice):
     with pytest.raises(WarehouseError, match=advice):
         run_select(cluster_warehouse, query)
+
+
+def with_setrlimit_raising(error, tmp_path, monkeypatch):
+    (tmp_path / "sitecustomize.py").write_text(
+        f"import resource\ndef fail(*_): raise {error}\nresource.setrlimit = fail\n"
+    )
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+
+
+def test_queries_run_where_memory_cannot_be_capped(cluster_warehouse, tmp_path, monkeypatch):
+    with_setrlimit_raising("ValueError('current limit exceeds maximum')", tmp_path, monkeypatch)
+    assert run_select(cluster_warehouse, "select 1").rows == [[1]]
+
+
+def test_another_failure_is_not_called_a_lack_of_memory(tmp_path, monkeypatch):
+    with_setrlimit_raising("AttributeError('no such limit')", tmp_path, monkeypatch)
+    with pytest.raises(WarehouseError, match=r"failed \(AttributeError: no such limit"):
+        run_select(tmp_path, "select 1")
