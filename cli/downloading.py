@@ -138,7 +138,7 @@ def _report_group(name: str, outcomes: list[Outcome]) -> None:
 
 def _report_failures(outcomes: list[Outcome], opening: str) -> None:
     urls_by_cause = defaultdict(list)
-    for url, cause, _ in dict.fromkeys(each for outcome in outcomes for each in outcome.failures):
+    for url, cause, *_ in dict.fromkeys(each for outcome in outcomes for each in outcome.failures):
         urls_by_cause[cause].append(url)
     for cause, (url, *others) in urls_by_cause.items():
         more = f" and {counted(len(others), 'other file')}" if others else ""

@@ -16,6 +16,11 @@ from .downloading import download, load_downloads, paths_of
 
 # Stations that lost their link upload weeks late, and CODE's monthly biases come after the month.
 RECENT = timedelta(days=30)
+_WEATHER = "space_weather"
+_WEATHER_STOPPED = (
+    "Space weather is no longer fetched: CelesTrak did not send its file, and asks programs to "
+    "stop then. Once its address works in a browser, repeat `ionograd fetch … --follow`."
+)
 
 
 def catch_up(warehouse: Path, silent_days: int, jobs: int | None) -> list[str]:
@@ -35,9 +40,13 @@ def catch_up(warehouse: Path, silent_days: int, jobs: int | None) -> list[str]:
     after = Holdings(warehouse)
     for outcome in outcomes:
         need = outcome.need
-        if wants.is_old(need) and not outcome.failures and not is_met(need, after.has):
+        lacking = wants.is_old(need) and not outcome.failures and not is_met(need, after.has)
+        if lacking or outcome.turned_away:
             memory.given_up.setdefault(places.get(need, need.what), set()).add(need.day)
-    alarms = staleness.abridged(memory.news(_troubles(outcomes, after, silent_days), today))
+    troubles = _troubles(outcomes, after, silent_days)
+    if memory.given_up.get(_WEATHER):
+        troubles[_WEATHER_STOPPED] = 0
+    alarms = staleness.abridged(memory.news(troubles, today))
     if refused:
         alarms.append("The load could not use all that was fetched; `ionograd status` says why.")
     for subscription in kept.subscriptions:
@@ -61,7 +70,7 @@ class _Wants:
     today: date
 
     def is_old(self, need: Need) -> bool:
-        return need.day < self.today - RECENT and need.what != "space_weather"
+        return need.day < self.today - RECENT and need.what != _WEATHER
 
     def observations(self) -> dict[Need, str]:
         """Each need with its subscription's place."""
@@ -99,6 +108,8 @@ class _Wants:
         return observation_needs(templates, [station], days)
 
     def _is_open(self, need: Need, place: str) -> bool:
+        if need.what == _WEATHER:
+            return not self.memory.given_up.get(place)
         given_up = need.day in self.memory.given_up.get(place, ())
         return not self.is_old(need) or not (given_up or is_met(need, self.holdings.has))
 

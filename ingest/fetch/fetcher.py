@@ -7,13 +7,15 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, replace
+from datetime import timedelta
 from pathlib import Path
-from typing import Literal, NamedTuple, Self
+from typing import BinaryIO, Literal, NamedTuple, Self
+from urllib.parse import quote, urlsplit
 
 from .checks import check_download
 from .listings import listing_url, long_names
 from .plan import SPACE_WEATHER_LIFE, Has, Need, Target, is_met, replaced
-from .polite_http import DownloadError, MissingError, OutageError, PoliteClient
+from .polite_http import DownloadError, MissingError, OutageError, PoliteClient, TurnedAwayError
 from .templates import WILDCARD
 
 CONNECTIONS = 2
@@ -26,6 +28,7 @@ class Failure(NamedTuple):
     url: str
     cause: str
     is_outage: bool
+    turned_away: bool
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,12 @@ class Outcome:
     def has_data(self) -> bool:
         return bool(self.paths) or self.status == "present"
 
+    @property
+    def turned_away(self) -> bool:
+        """Whether CelesTrak gave an answer other than 200."""
+        asked = any(target.is_celestraks for group in self.need.alternatives for target in group)
+        return (asked and self.status == "missing") or any(f.turned_away for f in self.failures)
+
 
 @dataclass(frozen=True)
 class Downloads:
@@ -52,8 +61,8 @@ class Downloads:
         if self.is_loaded(target):
             return True
         path = self.on_disk(target)
-        if path and target.path.parts[0] == "space_weather":
-            return time.time() - path.stat().st_mtime < SPACE_WEATHER_LIFE.total_seconds()
+        if path and target.life:
+            return _age(path) < target.life
         return path is not None
 
     def on_disk(self, target: Target) -> Path | None:
@@ -71,6 +80,10 @@ class Downloads:
         for path in paths:
             path.unlink()
         return paths
+
+
+def _age(path: Path) -> timedelta:
+    return timedelta(seconds=time.time() - path.stat().st_mtime)
 
 
 class Fetcher:
@@ -128,7 +141,8 @@ class Fetcher:
             except MissingError:
                 pass
             except DownloadError as error:
-                failures.append(Failure(target.url, str(error), isinstance(error, OutageError)))
+                kinds = isinstance(error, OutageError), isinstance(error, TurnedAwayError)
+                failures.append(Failure(target.url, str(error), *kinds))
             # The first file of a group is the one that matters, but any hour of a day is of use.
             if not got and not target.is_part_of_day:
                 break
@@ -138,9 +152,11 @@ class Fetcher:
         if self._downloads.has(target):
             return target
         target = self._resolved(target, need)
-        with self._locks[target.url]:
+        # After a failure on one of CelesTrak's files, its other is not asked for.
+        key = urlsplit(target.url).netloc if target.is_celestraks else target.url
+        with self._locks[key]:
             if not self._downloads.has(target):
-                self._once(target.url, lambda: self._save(target, need))
+                self._once(key, lambda: self._save(target, need))
         return target
 
     def _once(self, url: str, request: Callable[[], None]) -> None:
@@ -197,14 +213,31 @@ class Fetcher:
         # A damaged file must not displace a fallback that is already there.
         rivals = (group[0] for group in need.alternatives if target not in group)
         flawless = not need.station and any(map(self._downloads.has, rivals))
-        for attempt in range(1, _CONTENT_ATTEMPTS + 1):
+        download, attempts = self._client.download, _CONTENT_ATTEMPTS
+        if target.is_celestraks:
+            download, attempts = self._download_unless_turned_away, 1
+        for attempt in range(1, attempts + 1):
             with partial.open("wb") as file:
-                self._client.download(target.url, file)
+                download(target.url, file)
                 file.flush()
                 os.fsync(file.fileno())
             try:
                 return check_download(partial, target, need, flawless=flawless)
             except DownloadError:
-                if attempt == _CONTENT_ATTEMPTS:
+                if attempt == attempts:
                     raise
         return None
+
+    def _download_unless_turned_away(self, url: str, file: BinaryIO) -> None:
+        """The folder remembers a refusal, since users run a failed command again at once."""
+        mark = self._downloads.folder / f".turned-away.{quote(urlsplit(url).hostname or '')}"
+        if mark.exists() and _age(mark) < SPACE_WEATHER_LIFE:
+            raise TurnedAwayError(mark.read_text("utf-8"))
+        mark.unlink(missing_ok=True)
+        try:
+            self._client.download_once(url, file)
+        except TurnedAwayError as error:
+            hours = SPACE_WEATHER_LIFE / timedelta(hours=1)
+            cause = f"{error}, so it is left alone for {hours:g} hours. A browser will show why"
+            mark.write_text(cause, "utf-8")
+            raise TurnedAwayError(cause) from error

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from datetime import date, datetime, time, timedelta
+from datetime import UTC, date, datetime, time, timedelta
 from pathlib import Path
 
 from ..records import InputError, Kind
@@ -27,6 +27,9 @@ KINDS: dict[str, tuple[Kind, ...]] = {
 STATION_NAME = re.compile("[A-Z0-9]{4}([0-9]{2}[A-Z]{3})?")
 DAY = timedelta(days=1)
 SPACE_WEATHER_LIFE = timedelta(hours=3)  # CelesTrak asks for no more than one download in this time
+# Its short file goes back further than the first. Older days are in the whole history, and a copy
+# of that which is as old as the second still holds them all.
+_RECENT_SPAN, _HISTORY_LIFE = 4 * 365 * DAY, 3 * 365 * DAY
 _HIGH_RATE_FILE = timedelta(minutes=15)
 
 
@@ -35,6 +38,12 @@ class Target:
     url: str
     path: Path  # within the download folder
     period: tuple[datetime, datetime] | None  # None for a file that serves many days
+    life: timedelta | None = None  # for a file that changes: how long a copy of it is good
+
+    @property
+    def is_celestraks(self) -> bool:
+        """CelesTrak asks programs to stop at any answer but 200, and blocks those that go on."""
+        return self.path.match("space_weather/SW-*")
 
     @property
     def is_part_of_day(self) -> bool:
@@ -124,12 +133,16 @@ def _targets(template: str, what: str, day: date, station: str | None) -> Iterat
     length = DAY
     if used & HOUR_FIELDS:
         length = _HIGH_RATE_FILE if "minute" in used else timedelta(hours=1)
+    is_recent = datetime.now(UTC).date() - day < _RECENT_SPAN
+    life = None
+    if what == "space_weather":
+        life = _HISTORY_LIFE if "span" in used and not is_recent else SPACE_WEATHER_LIFE
     for number in range(DAY // length):
         start = datetime.combine(day, time()) + number * length
         values = time_values(start) | (station_values(station) if station else {})
-        url = template.format(**values)
+        url = template.format(**values, span="Last5Years" if is_recent else "All")
         path = Path(what, *(values[field] for field in _folders(template)), file_name(url))
-        yield Target(url, path, (start, start + length) if used & DAY_FIELDS else None)
+        yield Target(url, path, (start, start + length) if used & DAY_FIELDS else None, life)
 
 
 def _folders(template: str) -> list[str]:

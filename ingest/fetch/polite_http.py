@@ -37,6 +37,10 @@ class OutageError(DownloadError):
     """The archive or the network is in trouble, which usually passes by itself."""
 
 
+class TurnedAwayError(DownloadError):
+    """A host that wants no second try answered with something other than the file."""
+
+
 class _PassingError(OutageError):
     def __init__(self, cause: str, retry_after_s: float = 0.0) -> None:
         super().__init__(cause)
@@ -88,6 +92,11 @@ class PoliteClient:
                     raise OutageError(f"{name}: {error}, {ATTEMPTS} times") from error
         return None
 
+    def download_once(self, url: str, file: BinaryIO) -> None:
+        """One request, for a host that asks programs to stop at any answer but 200."""
+        self._check_running()
+        self._attempt(url, file, _Host(), once=True)
+
     def read(self, url: str) -> bytes:
         page = io.BytesIO()
         self.download(url, page)
@@ -114,14 +123,14 @@ class PoliteClient:
         if self._stopped.is_set():
             raise DownloadError("the fetch was stopped")
 
-    def _attempt(self, url: str, file: BinaryIO, host: _Host) -> None:
+    def _attempt(self, url: str, file: BinaryIO, host: _Host, once: bool = False) -> None:
         file.seek(0)
         file.truncate()
         try:
-            with self._http.stream("GET", url) as response:
+            with self._http.stream("GET", url, follow_redirects=not once) as response:
                 if response.status_code in _MISSING:
                     host.failures = 0
-                _check_status(response)
+                _check_status(response, once)
                 for chunk in response.iter_bytes():
                     self._check_running()
                     file.write(chunk)
@@ -148,10 +157,12 @@ def _certificate_fault(error: BaseException | None) -> str | None:
     return error.verify_message if error else None
 
 
-def _check_status(response: httpx.Response) -> None:
+def _check_status(response: httpx.Response, once: bool) -> None:
     status = f"HTTP {response.status_code} {httpx.codes.get_reason_phrase(response.status_code)}"
     if response.status_code in _MISSING:
         raise MissingError
+    if once and response.status_code != httpx.codes.OK:
+        raise TurnedAwayError(f"{response.url.host} answered {status}")
     if response.status_code in _PASSING:
         raise _PassingError(status, _retry_after_s(response.headers.get("Retry-After", "")))
     if response.status_code != httpx.codes.OK:

@@ -44,7 +44,7 @@ _TIME_FIELDS = [*time_values(datetime(2000, 1, 1))]
 _STATION_FIELDS = [*station_values("ABCD")]
 _ALLOWED = {
     "observations": _TIME_FIELDS + _STATION_FIELDS,
-    "products": _TIME_FIELDS,
+    "products": [*_TIME_FIELDS, "span"],
     "station_lists": [],
 }
 
@@ -77,7 +77,8 @@ def merged_text(*overrides: Path | None) -> str:
 
 
 def _ours() -> Templates:
-    return _parsed(tomllib.loads(files(__package__ or "").joinpath("templates.toml").read_text()))
+    text = files(__package__ or "").joinpath("templates.toml").read_text("utf-8")
+    return _parsed(tomllib.loads(text))
 
 
 def _users_lists(paths: tuple[Path | None, ...]) -> Templates:

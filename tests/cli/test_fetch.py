@@ -20,6 +20,8 @@ from typer.testing import CliRunner
 import ionograd
 from ionograd.cli.fetch import fetch
 from ionograd.ingest.fetch import listings, polite_http
+from ionograd.ingest.fetch.fetcher import Downloads
+from ionograd.ingest.fetch.plan import product_needs
 from ionograd.ingest.fetch.templates import read_templates
 from ionograd.ingest.records import InputError
 from tests.support.archive_server import Reply, serving
@@ -115,6 +117,54 @@ def test_space_weather_is_fetched_again_only_after_three_hours(run, archive, fol
         os.utime(folder / "space_weather/SW-All.csv", (then, then))
         run()
         assert archive.requests.count("/SW-All.csv") == downloads
+
+
+@pytest.mark.parametrize(
+    "reply",
+    [Reply(status=301, headers={"Location": "/moved"}), Reply(status=403), Reply(status=503)],
+)
+def test_celestrak_is_left_alone_after_any_answer_but_200(run, archive, folder, reply):
+    serve_whole_day(archive)
+    archive.serve("/SW-All.csv", reply, SAMPLES["space_weather"].encode())
+    for result in run(), run():
+        assert result.exit_code == 1
+        assert re.search(f"HTTP {reply.status}.* left alone for 3 hours", result.stderr)
+    assert (archive.requests.count("/SW-All.csv"), archive.requests.count("/moved")) == (1, 0)
+    os.utime(next(folder.glob(".turned-away*")), (0, 0))
+    assert "space weather: 1 fetched" in run().stderr
+    assert list(folder.glob(".*")) == []
+
+
+def test_celestraks_whole_history_is_fetched_once_and_only_for_old_days(tmp_path):
+    def wanted(day):
+        needs = product_needs(read_templates()["products"], [day])
+        return next(need for need in needs if need.what == "space_weather").alternatives[0][0]
+
+    recent, old = wanted(date.today() - timedelta(days=1000)), wanted(date(2013, 3, 1))
+    assert (recent.path.name, old.path.name) == ("SW-Last5Years.csv", "SW-All.csv")
+    (tmp_path / "space_weather").mkdir()
+    a_month_ago = (datetime.now() - timedelta(days=30)).timestamp()
+    for target in recent, old:
+        (tmp_path / target.path).write_text("a copy")
+        os.utime(tmp_path / target.path, (a_month_ago, a_month_ago))
+    assert [Downloads(tmp_path).has(target) for target in (recent, old)] == [False, True]
+
+
+@pytest.mark.parametrize(
+    ("source", "path"),
+    [
+        ("ga", "/public/daily/2024/010/abcd0100.24d.gz"),
+        ("epn", "/pub/obs/2024/010/ABCD0100.24D.Z"),
+        ("geonet", "/gnss/rinex/2024/010/abcd0100.24o.gz"),
+    ],
+)
+def test_years_before_long_names_are_found_under_short_ones(run, archive, tmp_path, source, path):
+    ours = read_templates()["observations"][source]
+    urls = [re.sub("https://[^/]+", archive.url, url) for (url,) in ours]
+    with_source = TEMPLATES.replace("[observations]", f"[observations]\n{source} = {urls}")
+    (tmp_path / "templates.toml").write_text(with_source.replace("URL", archive.url))
+    archive.serve(path, OBSERVATIONS)
+    assert "ABCD: 1 fetched" in run(source=source).stderr
 
 
 def test_missing_days_are_counted_and_need_no_products(run, archive):
@@ -473,6 +523,7 @@ def test_an_untrusted_certificate_is_not_retried_and_its_remedy_works(
         ("ga", "ALIC00AUS", "/public/daily/2013/060/ALIC00AUS_R_20130600000_01D_30S_MO.crx.gz"),
         ("epn", "BRUX00BEL", "/pub/RINEX/2013/060/BRUX00BEL_R_20130600000_01D_30S_MO.crx.gz"),
         ("geonet", "AUCK00NZL", "/gnss/rinex/2013/060/AUCK00NZL_R_20130600000_01D_30S_MO.rnx.gz"),
+        ("cors", "AMC2", "/bias/2013/CAS1OPSRAP_20130600000_01D_01D_DCB.BIA.gz"),
         ("cors", "AMC2", "/CODE/2013/P1P21303_ALL.DCB.Z"),
     ],
 )

@@ -3,15 +3,18 @@
 import gzip
 import shutil
 import signal
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
+from pathlib import PureWindowsPath
 
 import pytest
 from typer.testing import CliRunner
 
 import ionograd
+from ionograd.cli import nightly
 from ionograd.cli.app import app
 from ionograd.warehouse import staleness
 from ionograd.warehouse.errors import WarehouseError
+from ionograd.warehouse.query import holdings
 from ionograd.warehouse.user.subscriptions import Subscription, following
 from tests.support.archive_server import Reply
 from tests.support.nights import Nights, Troubles
@@ -176,3 +179,34 @@ def test_a_lost_memory_costs_nothing_but_lost_subscriptions_are_explained(
     (warehouse / "user/subscriptions.json").write_text("")
     with pytest.raises(WarehouseError, match=r"subscriptions\.json can't be read.*backup"):
         on_night(1, "update")
+
+
+@pytest.mark.parametrize("status", [404, 503])
+def test_celestrak_is_not_asked_again_until_a_person_has_looked(
+    follow, on_night, archive, warehouse, tmp_path, monkeypatch, status
+):
+    monkeypatch.setattr(nightly, "load_downloads", lambda *_: 0)
+    follow("ABCD")
+    templates = warehouse / "user/templates.toml"
+    weather = f"space_weather = '{archive.url}/SW-{{span}}.csv'"
+    templates.write_text(templates.read_text().replace("space_weather = []", weather))
+    archive.serve("/abcd010.gz", observations())
+    for span in "All", "Last5Years":
+        archive.serve(f"/SW-{span}.csv", Reply(status=status))
+
+    def night(number):
+        said = on_night(number, "update").stderr
+        shutil.rmtree(tmp_path / "raw [é]")
+        return sum("SW-" in path for path in archive.requests), "no longer fetched" in said
+
+    assert [night(1), night(2)] == [(1, True), (0, False)]
+    on_night(0, "fetch", "mine", "ABCD", "--from", DAY, "--follow")
+    assert night(3)[0] == 1
+
+
+def test_a_download_is_known_by_a_windows_path(tmp_path, monkeypatch):
+    monkeypatch.setattr(holdings, "PurePath", PureWindowsPath, raising=False)
+    held = holdings.Holdings(tmp_path)
+    path = r"C:\raw\observations\ABCD\2024\010\abcd010.gz"
+    held._enter(holdings.HeldFile(path, True, False, datetime(2024, 1, 11)))
+    assert held.days == {"ABCD": {DAY}}

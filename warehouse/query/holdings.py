@@ -5,10 +5,10 @@ from collections import defaultdict
 from contextlib import closing
 from datetime import UTC, date, datetime
 from fnmatch import fnmatchcase
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import NamedTuple
 
-from ...ingest.fetch.plan import KINDS, SPACE_WEATHER_LIFE, Target
+from ...ingest.fetch.plan import KINDS, Target
 from ..storage.catalog import CATALOG, connect
 from ..storage.damage import LOST_INPUTS
 
@@ -53,7 +53,7 @@ class Holdings:
                     self.whole_days[station].add(day)
 
     def _enter(self, file: HeldFile) -> None:
-        if place := _PLACE.fullmatch(file.path):
+        if place := _PLACE.fullmatch(PurePath(file.path).as_posix()):
             self._files[place[1]][place[2]] = file
             # By its folder too, since a user's table of stations may give it another code.
             if file.usable and (where := _STATION_DAY.match(place[1])):
@@ -72,8 +72,8 @@ class Holdings:
         """A refused file counts: fetching it again would only have it refused again."""
         what, *rest = target.path.parts
         file = self.file(target)
-        if file and what == "space_weather":
-            return datetime.now(UTC) - file.loaded_at.replace(tzinfo=UTC) < SPACE_WEATHER_LIFE
+        if file and target.life:
+            return datetime.now(UTC) - file.loaded_at.replace(tzinfo=UTC) < target.life
         if what == "observations" and target.period and not (file or target.is_part_of_day):
             return target.period[0].date() in self.whole_days.get(rest[0], ())
         return file is not None
