@@ -1,7 +1,8 @@
-"""GPS almanacs in the YUMA format: a block of `label: value` lines per satellite."""
+"""Almanacs in the YUMA format: a block of `label: value` lines per satellite."""
 
 import math
 import re
+from collections import Counter
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,7 +22,7 @@ _TURN = (-2 * math.pi - 1e-6, 2 * math.pi + 1e-6)
 _FIELDS = {
     "satellite": _Field("ID", 1, 255),
     "health": _Field("Health", 0, 255),
-    "eccentricity": _Field("Eccentricity", 0, 0.1),
+    "eccentricity": _Field("Eccentricity", 0, 0.2),
     "toe_of_week_s": _Field("Time of Applicability", 0, 604_800),
     "inclination_rad": _Field("Orbital Inclination", 0, math.pi / 2),
     "node_rate_rad_s": _Field("Rate of Right Ascen", -1e-6, 1e-6),
@@ -30,6 +31,15 @@ _FIELDS = {
     "perigee_rad": _Field("Argument of Perigee", *_TURN),
     "mean_anomaly_rad": _Field("Mean Anom", *_TURN),
     "week": _Field("week", 0, 9999),
+}
+# YUMA names no system, and writers number the others' satellites as they like. The size of the
+# orbit tells them apart. These are the nominal values of √a, in √m.
+_SQRT_AXES = {
+    "GPS": 5153.6,
+    "GLONASS": 5050.6,
+    "BeiDou": 5282.6,
+    "Galileo": 5440.6,
+    "geosynchronous": 6493.4,
 }
 _WEEKS_PER_ROLLOVER = 1024
 _YUMA = re.compile(rb"^\s*ID:\s*\d+\s+Health:\s*\d+\s+Eccentricity:", re.MULTILINE | re.IGNORECASE)
@@ -43,21 +53,26 @@ def is_almanac(head: bytes) -> bool:
 
 
 def read_almanac(path: Path) -> pl.DataFrame:
-    """The healthy satellites, with the element names of broadcast orbits."""
+    """The healthy satellites, with their `constellation` and the elements of broadcast orbits."""
     blocks = _blocks(text_lines(path))
     if not blocks:
         raise InputError(
             "it is not a YUMA almanac: no line starts with 'ID:'. Give one as plain text; "
             "SEM almanacs and packed files are not read."
         )
-    _check_repeats(blocks)
-    healthy = [_elements(block) for block in blocks if _value(block, "health") == 0]
-    if len(healthy) < 4:
+    healthy = [block for block in blocks if _value(block, "health") == 0]
+    rows = pl.DataFrame([_elements(b) | {"constellation": _constellation(b)} for b in healthy])
+    _check_repeats(healthy)
+    counts = Counter(map(_constellation, healthy))
+    if counts["GPS"] < 4:
+        others = " and ".join(sorted(counts.keys() - {"GPS"}))
+        remedy = f"It has {others} orbits. Give an almanac of GPS." if others else _GET_AGAIN
         raise InputError(
-            f"only {len(healthy)} of its {len(blocks)} satellites are healthy, and a position "
-            f"takes four. {_GET_AGAIN}"
+            f"only {counts['GPS']} of its {len(blocks)} satellites are healthy ones of GPS, and a "
+            f"position takes four. {remedy}"
         )
-    rows = pl.DataFrame(healthy).drop("health").cast({"satellite": pl.Int64}).sort("satellite")
+    rows = rows.drop("health").cast({"satellite": pl.Int64})
+    rows = rows.sort(pl.col("constellation") != "GPS", "constellation", "satellite")
     half = _WEEKS_PER_ROLLOVER // 2
     first = pl.col("week").first()
     return rows.with_columns(week=first + (pl.col("week") - first + half) % (2 * half) - half)
@@ -72,7 +87,7 @@ def _blocks(lines: list[str]) -> list[_Block]:
             continue
         if not blocks or name == "satellite" or name in blocks[-1]:
             blocks.append({})
-        blocks[-1][name] = number, value.strip()
+        blocks[-1][name] = number, value.partition("*")[0].strip()  # a title may be joined on
     return blocks if any("satellite" in block for block in blocks) else []
 
 
@@ -82,6 +97,11 @@ def _field_named(label: str) -> str | None:
 
 def _elements(block: _Block) -> dict[str, float]:
     return {name: _value(block, name) for name in _FIELDS}
+
+
+def _constellation(block: _Block) -> str:
+    sqrt_axis = _value(block, "sqrt_semi_major_axis_sqrt_m")
+    return min(_SQRT_AXES, key=lambda name: abs(_SQRT_AXES[name] - sqrt_axis))
 
 
 def _value(block: _Block, name: str) -> float:
@@ -103,11 +123,11 @@ def _value(block: _Block, name: str) -> float:
 
 
 def _check_repeats(blocks: list[_Block]) -> None:
-    lines: dict[float, int] = {}
+    lines: dict[tuple[str, float], int] = {}
     for block in blocks:
         satellite, (line, _) = _value(block, "satellite"), block["satellite"]
-        if lines.setdefault(satellite, line) != line:
+        if (first := lines.setdefault((_constellation(block), satellite), line)) != line:
             raise InputError(
-                f"satellite {satellite:g} is at line {lines[satellite]} and again at line {line}. "
+                f"satellite {satellite:g} is at line {first} and again at line {line}. "
                 "Give one almanac, not several joined."
             )

@@ -30,8 +30,11 @@ def orbits_for(question: Question, root: Path) -> tuple[Orbits, str]:
         rows = read_almanac(question.almanac)
     except InputError as error:
         raise WarehouseError(f"{question.almanac}: {error}") from None
-    orbits = almanac_orbits({column.name: column.to_numpy() for column in rows})
-    return orbits, f"the {len(rows)} healthy satellites of {question.almanac.name}"
+    gps, others = rows.filter(constellation="GPS"), rows.filter(pl.col("constellation") != "GPS")
+    name = f"the {len(gps)} healthy GPS satellites of {question.almanac.name}"
+    if unused := sorted(others["constellation"].value_counts().rows()):
+        name += f" (without its {' and '.join(f'{n} {kind}' for kind, n in unused)} ones)"
+    return almanac_orbits({column.name: column.to_numpy() for column in gps}), name
 
 
 def _loaded_orbits(root: Path, day: date) -> tuple[Orbits, str]:

@@ -1,3 +1,6 @@
+import itertools
+import re
+
 import numpy as np
 import pytest
 
@@ -5,6 +8,8 @@ from ionograd.ingest.members import read_members
 from ionograd.ingest.products.almanac import read_almanac
 from ionograd.ingest.records import InputError
 from ionograd.kernels.gbas.sky import almanac_orbits, standard_almanac
+from ionograd.warehouse.assessment.question import Question
+from ionograd.warehouse.assessment.skies import orbits_for
 from tests.support.outside import outside
 
 pytestmark = pytest.mark.real_data
@@ -65,3 +70,16 @@ def test_a_load_says_what_an_almanac_is_for(gps_2020):
     assert member.foreign
     with pytest.raises(InputError, match="assess --almanac"):
         list(member.content)
+
+
+@pytest.mark.parametrize("first_number", [75, 33, 1])
+def test_galileo_is_told_from_gps_by_its_orbits_whatever_its_numbers(tmp_path, first_number):
+    gps, galileo = (outside(f"cases/real/almanacs/alm_{name}_ed259.txt") for name in ("gps", "gal"))
+    numbers = itertools.count(first_number)
+    text = re.sub(r"(?m)^ID:.*", lambda _: f"ID: {next(numbers)}", galileo.read_text())
+    (tmp_path / "alm").write_text(text + gps.read_text())
+    found, name = orbits_for(Question(0, 0, 90, almanac=tmp_path / "alm"), tmp_path)
+    assert np.array_equal(found.position_m, orbits(gps).position_m)
+    assert name == "the 24 healthy GPS satellites of alm (without its 24 Galileo ones)"
+    with pytest.raises(InputError, match="It has Galileo orbits"):
+        read_almanac(galileo)
