@@ -1,7 +1,9 @@
 """Bytes that arrive in chunks, so that no file has to fit in memory."""
 
 import codecs
+import re
 from collections.abc import Generator, Iterator
+from contextlib import suppress
 
 from .. import limits
 from ..limits import LimitError
@@ -10,6 +12,9 @@ from ..records import InputError, Remarks
 Chunks = Generator[bytes, None, None]
 CHUNK_BYTES = limits.MIB
 GET_AGAIN = "Download or copy the file again."
+_DECIMAL_COMMA = re.compile(rb",(?<=[\d -],)(?=\d)")
+_PADDING_BYTES = 10_240  # one record of a tape
+HOLE = bytes(256)  # no data has so many zeros in a row, but a broken download or copy has
 
 
 class CutOffError(InputError):
@@ -103,7 +108,7 @@ def from_utf16(stream: Stream) -> Chunks:
 def whole_lines(stream: Stream) -> Chunks:
     """Chunks that end in LF, whatever ended the lines. Only the last may lack it.
 
-    The unfinished line of a stream that is cut off is left out.
+    The unfinished line of a stream that is cut off is left out. A hole cuts it off too.
     """
     head = stream.peek(limits.LINE_BYTES)
     if head.startswith(codecs.BOM_UTF8):
@@ -112,11 +117,27 @@ def whole_lines(stream: Stream) -> Chunks:
     rest = b""
     for chunk in stream:
         text = rest + chunk.replace(b"\r", carriage_return)
-        _check_line_lengths(text)
-        end = text.rfind(b"\n") + 1
+        hole = text.find(HOLE) if b"\0" in text else -1
+        sound = text if hole < 0 else text[:hole]
+        _check_line_lengths(sound)
+        end = sound.rfind(b"\n") + 1
         rest = text[end:]
         yield text[:end]
+        if hole >= 0:
+            _require_padding(rest, stream)
+            return
     yield rest.rstrip(b"\x1a\0")  # DOS ends a file with the first, tape pads it with the second
+
+
+def _require_padding(rest: bytes, stream: Stream) -> None:
+    """A few zeros after the last whole line are a tape's padding. Others stand for lost text."""
+    rest += stream.peek(_PADDING_BYTES)
+    with suppress(LimitError):  # read on, since a checksum around the text may refuse all of it
+        drain(capped(stream, limits.WHOLE_FILE_BYTES))
+    if len(rest) >= _PADDING_BYTES or rest.strip(b"\x1a\0"):
+        raise CutOffError(
+            f"It is cut off by a run of zero bytes, as a broken download leaves. {GET_AGAIN}"
+        )
 
 
 def _check_line_lengths(text: bytes) -> None:
@@ -125,3 +146,8 @@ def _check_line_lengths(text: bytes) -> None:
         start = text.rfind(b"\n", start, start + limits.LINE_BYTES + 1) + 1
         if not start:
             raise LimitError(f"It has a line of more than {limits.LINE_BYTES:,} bytes")
+
+
+def with_decimal_points(text: bytes) -> bytes:
+    """For formats in fixed columns, which a program may have written in its user's locale."""
+    return _DECIMAL_COMMA.sub(b".", text) if b"," in text else text

@@ -62,7 +62,7 @@ def test_bombs_are_refused_in_bounded_memory_and_good_files_load(tmp_path):
     empty_records = (epoch_line(3.04, 0, 0, 999) + "\nG01" * 999 + "\n").encode()
     cases = {
         "zeros": (bomb(b"", b"\0"), "zero bytes"),
-        "bzip2 zeros": (bomb(SMALL, b"\0", bz2.compress), "a line of more"),
+        "bzip2 zeros": (bomb(SMALL[:200], b"\0", bz2.compress), "run of zero bytes"),
         "compress": (ncompress.compress(SMALL + b"1" * PART_BYTES), "a line of more"),
         "endless line": (bomb(SMALL, b"1"), "a line of more"),
         "blank lines": (bomb(SMALL, b"\n"), "without an epoch"),
