@@ -23,6 +23,7 @@ _EPOCH = {
     b"3": re.compile(rb">[ \d.]{30}(\d)([ \d]{3}) {0,6}"),
 }
 _PICOSECONDS = re.compile(rb"^([^ ]*) [ \d&]{1,5}$")  # five columns, of which the changed are given
+_HEAD_WIDTH = 35  # up to the count, which an event may leave blank
 _MOST_EVENT_LINES = 999
 
 
@@ -116,10 +117,12 @@ class CompactEpochs:
             return self._joined_file()
         if (line.startswith(b"&") and self._version == b"3") or not (line or self._epoch_line):
             return self._pass_over(1)  # an escape line, or a blank before the first epoch
-        found = _EPOCH[self._version].match(self._apply(line))
+        found = _EPOCH[self._version].match(self._apply(line).ljust(_HEAD_WIDTH))
         if not found:
             return None
         count, is_event = int(found[2].replace(b" ", b"") or 0), found[1] > b"1"
+        if not (is_event or found[2].strip()):
+            return None
         lines = self._take(count if is_event else count + 1)
         if not line and not any(lines):
             return self._pass_over(len(lines) + 1)

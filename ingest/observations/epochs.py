@@ -9,7 +9,7 @@ from .fields import BLANK, ZERO, Bools, Bytes, Ints, Lines, integers
 
 POWER_FAILURE, MOVING, SLIP_RECORDS = 1, 2, 6
 _LOOSE_RINEX3 = re.compile(
-    rb"> *(\d{4}) +(\d\d?) +(\d\d?) +(\d\d?) +(\d\d?) +(\d{0,2})\.(\d*) +(\d) *(\d{1,3})(?: |$)"
+    rb"> *(\d{4}) +(\d\d?) +(\d\d?) +(\d\d?) +(\d\d?) +(\d{0,2})[.,](\d*) +(\d) *(\d{1,3})(?: |$)"
 )
 _RINEX3_WIDTH, _RINEX2_WIDTH = 35, 32
 

@@ -4,6 +4,8 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from ..containers.streams import with_decimal_points
+
 Bytes = NDArray[np.uint8]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
@@ -17,11 +19,14 @@ _KEEP_FIRST = np.tril(np.full((FIELD_WIDTH + 1, FIELD_WIDTH), 0xFF, np.uint8), -
 
 
 class Lines:
-    """Text that ends in a newline. Columns beyond the end of a line read as blanks."""
+    """Text that ends in a newline. Columns beyond the end of a line read as blanks.
+
+    `text` is as it was written, and the columns have points for its decimal commas.
+    """
 
     def __init__(self, text: bytes) -> None:
         self.text = text + b" " * FIELD_WIDTH
-        self._bytes = np.frombuffer(self.text, np.uint8)
+        self._bytes = np.frombuffer(with_decimal_points(self.text), np.uint8)
         self.ends = np.flatnonzero(self._bytes == ord("\n"))
         self.starts = np.concatenate(([0], self.ends + 1))  # with one for the end of the text
 
@@ -52,7 +57,7 @@ class Lines:
         ends = self.ends[lines]
         starts = np.minimum(self.starts[lines] + column, ends).ravel()
         widths = np.minimum(np.broadcast_to(ends, lines.shape).ravel() - starts, FIELD_WIDTH)
-        windows = np.ndarray(len(self.text) - FIELD_WIDTH, "V16", self.text, strides=(1,))
+        windows = np.ndarray(len(self.text) - FIELD_WIDTH, "V16", self._bytes, strides=(1,))
         chars = windows[starts].view(np.uint8).reshape(-1, FIELD_WIDTH)
         chars ^= BLANK
         chars &= _KEEP_FIRST.take(widths, axis=0)

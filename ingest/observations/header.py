@@ -12,7 +12,7 @@ FIRST_LABEL = "RINEX VERSION / TYPE"
 LAST_LABEL = "END OF HEADER"
 _FIRST_LINE = re.compile(
     rb"(?:\xef\xbb\xbf)?(?:[^\r\n]{60}COMMENT *[\r\n]|\s)*"
-    rb"\d(?:\.\d*)? +O[^\r\n]*RINEX VERSION */ *TYPE",
+    rb"\d(?:[.,]\d*)? +O[^\r\n]*RINEX VERSION */ *TYPE",
     re.IGNORECASE,
 )
 _LABELS = (
@@ -154,7 +154,7 @@ class Header:
 
 
 def _from_first_line(content: str) -> Header:
-    found = re.match(r"\s*(\d(?:\.\d*)?) +O", content, re.IGNORECASE)
+    found = re.match(r"\s*(\d(?:\.\d*)?) +O", content.replace(",", "."), re.IGNORECASE)
     if not found:
         raise InputError("A file of another kind is joined on to the observations. Split them.")
     if not 1 <= float(found[1]) < 5:
@@ -173,7 +173,7 @@ def on_earth(xyz_m: Sequence[float]) -> tuple[float, float, float] | None:
 
 
 def _position(content: str) -> tuple[float, float, float] | None:
-    content = content.upper().replace("D", "E")
+    content = content.upper().replace("D", "E").replace(",", ".")
     for texts in (content.split()[:3], [content[:14], content[14:28], content[28:42]]):
         try:
             return on_earth([float(text) for text in texts])

@@ -22,12 +22,12 @@ from .rows import EPOCH_PARTS
 from .satellite_records import Layout
 from .signals import SYSTEMS
 
-_EPOCH_LINE = re.compile(rb"(> \d{4}| [ \d]\d)( [ \d]\d){5}\.\d{7}  [01]")
+_EPOCH_LINE = re.compile(rb"(> \d{4}| [ \d]\d)( [ \d]\d){5}[.,]\d{7}  [01]")
 _PIECE_BYTES = 2 * limits.MIB  # large enough to keep numpy busy, small enough for the cache
 _FIRST_LABEL = re.compile(FIRST_LABEL.encode())
-_VERSION = re.compile(rb" {5}(\d)[.\d ]{3} {11}O")
+_VERSION = re.compile(rb" {5}(\d)[.,\d ]{3} {11}O")
 _LAST_LINE = re.compile(LAST_LABEL.encode() + rb" *\n", re.IGNORECASE)
-_NUMBERS_ONLY = re.compile(rb"[ \d.*+-]*")
+_NUMBERS_ONLY = re.compile(rb"[ \d.,*+-]*")
 
 
 def read_blocks(

@@ -8,6 +8,7 @@ from ..time_systems import GPS_AHEAD_S, GPS_START
 from .text import duration, in_gps_time
 
 _WEEK_S = 604_800
+_INCLINED_DEG = (30, 70)
 # QZSS sends L1 C/A or L1 C/B and flags the other, so those two bits say nothing of health.
 _QZSS_HEALTH_BITS = 0b101110
 _FNAV_SOURCE_BITS = 0b01_0000_0010  # sent on E5a, or with the clock for E5a and E1
@@ -73,6 +74,31 @@ def kepler_orbits(values: pl.DataFrame) -> pl.DataFrame:
         .with_columns(
             pl.when(pl.col("message").is_in(["INAV", "D1", "D2"])).then("group_delay_2_s")
         )
+    )
+
+
+def angle_unit() -> pl.Expr:
+    """For Keplerian records, the unit of the angles where it is not RINEX's radian; else null.
+
+    The inclination tells it, which is 40° to 57° for all but geostationary satellites. Those go
+    with the majority of their system.
+    """
+    inclination = pl.col("inclination_rad").abs()
+    largest = pl.max_horizontal(pl.col("mean_anomaly_rad", "node_rad", "perigee_rad").abs())
+    low_deg, high_deg = _INCLINED_DEG
+
+    def written_in(half_turn: float) -> pl.Expr:
+        inclination_deg = inclination * 180 / half_turn
+        fits = (largest <= 2 * half_turn) & (inclination_deg < high_deg)
+        tells = fits & (inclination_deg > low_deg)
+        in_radians = inclination.degrees().is_between(low_deg, high_deg)
+        return tells | (fits & (tells.sum() > in_radians.sum()).over("system"))
+
+    return (
+        pl.when(written_in(1))
+        .then(pl.lit("semicircles"))
+        .when(written_in(180))
+        .then(pl.lit("degrees"))
     )
 
 

@@ -34,6 +34,7 @@ _ROW = re.compile(
     rf" +(?P<bias>{_NUMBER})(?: +(?P<sigma>{_NUMBER}|\*+))?",
     re.ASCII,
 )
+_TITLE = re.compile(r"\b([PC][12]-[PC][12]) DCB\b")
 _REFERENCE = re.compile(
     r"REFERENCE OBSERVABLES FOR (?:(?P<station>\w{4}).*\((?P<letter>[A-Z])\)|(?P<name>\w{3})\w*)"
     r" *: *C(?P<first>[1-9][A-Z])-C(?P<second>[1-9][A-Z])"
@@ -57,9 +58,18 @@ def read_code_dcb(text: str, remarks: Remarks) -> Tables:
             codes, span = heading[1], _title_span(title)
         elif line.startswith("-----"):
             codes, title = None, lines[line_number - 2]
-        elif codes is None or not line.strip() or line.startswith(("PRN /", "***")):
+        elif _TITLE.search(line):
+            codes, title = None, line
+        elif line.startswith("PRN ") and codes is None:  # a short header has only its title
+            if not (titled := _TITLE.search(title)):
+                raise InputError(
+                    "its header does not say between which codes its biases are. Load the file "
+                    "as its analysis centre published it."
+                )
+            codes, span = titled[1], _title_span(title)
+        elif codes is None or not line.strip() or line.startswith(("PRN ", "***")):
             continue
-        elif (bias := _bias(line, "G")) and (line_number < len(lines) or len(line) >= 47):
+        elif (bias := _bias(line, "G")) and (line_number < len(lines) or _ends_whole(line)):
             if signals := _signals(bias.system, codes):
                 rows.append((bias, signals, span))
             else:
@@ -118,6 +128,11 @@ def _bias(line: str, default_system: str) -> _Bias | None:
         float(row["bias"]),
         float(row["sigma"]) if "." in (row["sigma"] or "") else None,
     )
+
+
+def _ends_whole(row: str) -> bool:
+    """Whether a row that lacks its newline has both values, to their three decimals."""
+    return re.search(r"\.[0-9]+ +([0-9]*\.[0-9]{3,}|\*+) *$", row) is not None
 
 
 def _signals(system: str, codes: str) -> Signals | None:

@@ -27,7 +27,12 @@ class _Format(NamedTuple):
 _FORMATS = (
     _Format(
         "navigation",
-        re.compile(r"\s*[0-9.]+ +(?:[NGHEJL]\b|[^OM ].{0,39}NAV|NAV).*RINEX VERSION"),
+        # The type should be N, but some writers name the system in its place.
+        re.compile(
+            r"\s*[0-9.]+ +(?:[NGHEJL]\b|[^OM ].{0,39}NAV|NAV"
+            r"|(?:[CIRS]: *)?(?:BEIDOU|BDS|COMPASS|IRNSS|GPS|GLONASS|GALILEO|QZSS|SBAS))"
+            r".*RINEX VERSION"
+        ),
         read_navigation,
     ),
     _Format("sp3", re.compile(r"\s*#[A-Z ][PV ][0-9]{4} [ 0-9][0-9] "), read_sp3),
@@ -35,7 +40,9 @@ _FORMATS = (
     _Format("biases", re.compile(r"\s*[0-9.]+ +I.*IONEX VERSION"), read_ionex),
     _Format(
         "biases",
-        re.compile(r"\s*(?:\S.*\n\s*){0,3}DIFFERENTIAL \(.{2,9}\) CODE BIASES"),
+        re.compile(
+            r"\s*(?:\S.*\n\s*){0,3}(?:DIFFERENTIAL \(.{2,9}\) CODE BIASES|PRN\b.* VALUE \(NS\))"
+        ),
         read_code_dcb,
     ),
 )

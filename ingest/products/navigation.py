@@ -7,7 +7,14 @@ import polars as pl
 
 from ..limits import LimitError
 from ..records import InputError, Remarks
-from .broadcast import GLONASS_LAYOUT, KEPLER_LAYOUT, RecordLayout, glonass_orbits, kepler_orbits
+from .broadcast import (
+    GLONASS_LAYOUT,
+    KEPLER_LAYOUT,
+    RecordLayout,
+    angle_unit,
+    glonass_orbits,
+    kepler_orbits,
+)
 from .text import (
     DOWNLOAD_AGAIN,
     SYSTEM_NAMES,
@@ -50,16 +57,23 @@ def read_navigation(text: str, remarks: Remarks) -> Tables:
     records = records.filter(pl.col("unused").is_null())
     kepler = _values(records, lines["line"], KEPLER_LAYOUT)
     glonass = _values(records, lines["line"], GLONASS_LAYOUT)
-    tables = {
-        "kepler": kepler_orbits(kepler.filter("whole")),
-        "glonass": glonass_orbits(glonass.filter("whole")),
-    }
+    orbits = kepler_orbits(kepler.filter("whole")).with_columns(unit=angle_unit())
+    tables = {"kepler": orbits, "glonass": glonass_orbits(glonass.filter("whole"))}
 
     whole = pl.concat(each.filter("whole").select("number") for each in (kepler, glonass))
     lost = records.join(whole, on="number", how="anti")["number"]
     report_unreadable(lost.to_list(), "record", remarks)
     if empty := whole.height - sum(rows.height for rows in tables.values()):
         remarks.notes.append(f"passed over {counted(empty, 'record')} with no possible orbit")
+    tables["kepler"] = orbits.filter(pl.col("unit").is_null())
+    if misstated := orbits["unit"].drop_nulls().to_list():
+        rejection = (
+            f"rejected {counted(len(misstated), 'record')} whose angles are in {misstated[0]}, "
+            "where RINEX has radians. Load another navigation file, or an SP3 file, for that day"
+        )
+        if not any(rows.height for rows in tables.values()):
+            raise InputError(f"{rejection}.")
+        remarks.damage.append(rejection)
     if flawed := tables["kepler"].filter("flawed").height:
         remarks.notes.append(f"left out a garbled group delay in {counted(flawed, 'record')}")
     return tables

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 
 import polars as pl
 
+from ..containers.streams import with_decimal_points
 from ..records import Remarks
 from ..time_systems import GPS_START, to_gps_time
 
@@ -26,7 +27,7 @@ def decode(data: bytes) -> str:
     data = data.removeprefix(codecs.BOM_UTF8).rstrip(b"\x1a")
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    return data.upper().decode("latin-1")
+    return with_decimal_points(data).upper().decode("latin-1")
 
 
 def label_pattern(label: str) -> re.Pattern[str]:

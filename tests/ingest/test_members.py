@@ -4,6 +4,8 @@ import bz2
 import gzip
 import io
 import lzma
+import random
+import re
 import tarfile
 import threading
 import zipfile
@@ -12,10 +14,16 @@ import hatanaka
 import ncompress
 import pytest
 
+from ionograd.ingest.containers.compression import find_unpacker
+from ionograd.ingest.containers.streams import Stream
 from ionograd.ingest.members import read_members
 from tests.support.observation_text import (
     clean_rows,
+    epoch,
+    epochs,
+    event,
     gzipped,
+    header,
     labelled,
     outcomes,
     read,
@@ -24,6 +32,7 @@ from tests.support.observation_text import (
     zipped,
 )
 from tests.support.outside import outside
+from tests.support.product_files import kepler, navigation
 
 SMALL = sample(3.04).encode()
 WEB_PAGE = b"<!DOCTYPE html>\n<html><body>404 Not Found</body></html>"
@@ -76,6 +85,7 @@ ENCODINGS = {
     "padded": lambda data: b"".join(line.ljust(80) + b" \n" for line in data.splitlines()),
     "blank lines": lambda data: b"\n \n" + data + b"\n\n \n",
     "no final newline": lambda data: data.removesuffix(b"\n"),
+    "a tape's padding": lambda data: data + bytes(5000),
     "DOS end mark": lambda data: data + b"\x1a",
 }
 
@@ -210,3 +220,69 @@ def test_a_reader_that_stops_early_leaves_no_thread_behind(tmp_path):
     assert threading.active_count() > threads
     members.close()
     assert threading.active_count() == threads
+
+
+def noisy_sample():
+    """Values that pack as real ones do, so that zeros decode to digits."""
+    chance = random.Random(1)
+    records = ({"G01": [chance.uniform(2e7, 3e7) for _ in range(6)]} for _ in range(60))
+    return (header(3.04) + "".join(epoch(3.04, *each) for each in enumerate(records))).encode()
+
+
+@pytest.mark.parametrize("form", ["gzip", "compress", "zip", "tar", "as it is"])
+def test_zeros_in_place_of_a_files_end_are_never_read_as_values(form):
+    plain = noisy_sample()
+    rows, packed = clean_rows(plain), (CONTAINERS | ENCODINGS)[form](plain)
+    end = len(packed.rstrip(b"\0"))
+    for cut in range(end // 2, end * 9 // 10, end // 50):
+        outcome = outcomes(packed[:cut] + bytes(30_000))[0]
+        assert len(outcome.seconds) > 15
+        assert outcome.rows.equals(rows.filter(rows["gps_time"] <= outcome.rows["gps_time"].max()))
+        assert "cut off" in outcome.damage[0]
+
+
+@pytest.mark.parametrize("form", ["gzip", "compress", "as it is"])
+def test_nothing_after_a_hole_of_zeros_is_read(form):
+    plain = noisy_sample()
+    rows, packed = clean_rows(plain), (CONTAINERS | ENCODINGS)[form](plain)
+    for start in range(len(packed) // 3, len(packed) // 2, len(packed) // 50):
+        outcome = read(packed[:start] + bytes(512) + packed[start + 512 : -100])
+        if form == "as it is":
+            assert outcome.rows.equals(
+                rows.filter(rows["gps_time"] <= outcome.rows["gps_time"].max())
+            )
+            assert "zero bytes" in outcome.damage[0]
+        else:
+            assert "corrupt" in outcome.refusal
+
+
+def test_navigation_with_a_tail_of_zeros_is_partial():
+    outcome = read(navigation(kepler("G01"), kepler("G02")).encode()[:-200] + bytes(30_000))
+    assert outcome.items[0].rows["satellite"].to_list() == ["G01"]
+    assert "zero bytes" in outcome.damage[0]
+
+
+@pytest.mark.parametrize("size", [1, 2, 3, 7])
+def test_packed_zeros_count_wherever_a_chunk_ends(size):
+    plain = SMALL + bytes(300) + SMALL
+    packed = gzip.compress(plain, 0) + gzipped(b"") + gzipped(plain) + bytes(9)
+    stream = Stream(packed[at : at + size] for at in range(0, len(packed), size))
+    assert b"".join(find_unpacker(packed)(stream)) == 2 * plain
+
+
+@pytest.mark.parametrize("version", [2.11, 3.04])
+def test_decimal_commas_give_the_clean_result(version):
+    text = sample(version).replace("TEST    ", "KM 12,5 ")
+    clean, found = read(text), read(text.replace(".", ","))
+    assert found.rows.equals(clean.rows)
+    assert (found.site, found.damage, found.site.marker) == (clean.site, [], "KM 12,5")
+
+
+@pytest.mark.parametrize("version", [2.11, 3.04])
+def test_a_hatanaka_event_may_leave_its_count_blank(version):
+    text = (
+        header(version) + epochs(version, [0, 30]) + event(version, 2, "") + epochs(version, [60])
+    )
+    compact, count = re.subn(rb"(?m)^([&>] +2)  0$", rb"\1", hatanaka.rnx2crx(text.encode()))
+    assert count == 1
+    assert clean_rows(compact).equals(clean_rows(text))

@@ -175,3 +175,22 @@ def test_ionex_biases_cover_the_whole_day_of_their_maps():
 def test_a_file_that_cannot_be_used_is_refused_with_the_cause(text, cause):
     with pytest.raises(InputError, match=cause):
         read(text)
+
+
+def short_dcb(codes):
+    title = f"CODE'S MONTHLY GNSS {codes} DCB SOLUTION, YEAR-MONTH 24-01"
+    return (
+        f"{title}\nPRN     VALUE (NS)  RMS (NS)\nG01    -1.584     0.010\nG02     2.765     0.012\n"
+    )
+
+
+def test_a_dcb_file_with_a_short_header_takes_its_codes_from_its_title():
+    assert biases((short_dcb("P1-P2") + short_dcb("P1-C1")).rstrip()).rows() == [
+        ("COD", "G", satellite, None, "1W", second, *JANUARY, *values)
+        for second in ("2W", "1C")
+        for satellite, values in (("G01", (-1.584, 0.01)), ("G02", (2.765, 0.012)))
+    ]
+    tables, remarks = read(short_dcb("P1-P2")[:-13])
+    assert (len(tables["code_biases"]), len(remarks.damage)) == (1, 1)
+    with pytest.raises(InputError, match="between which codes"):
+        read(short_dcb(""))

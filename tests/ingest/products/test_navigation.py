@@ -1,3 +1,4 @@
+import math
 from datetime import datetime, timedelta
 
 import pytest
@@ -24,7 +25,7 @@ def keplers(*records, **header):
 
 
 ANY_VALUE = st.floats(-1e3, 1e3).map(lambda value: float(f"{value:.12E}") * (abs(value) > 1e-90))
-BOUNDED = ("sqrt_semi_major_axis_sqrt_m", "eccentricity", "toe_of_week_s")
+BOUNDED = ("sqrt_semi_major_axis_sqrt_m", "eccentricity", "toe_of_week_s", "inclination_rad")
 
 
 @given(
@@ -209,3 +210,41 @@ def test_a_file_that_cannot_be_used_is_refused_with_the_cause(text, cause):
 def test_simulated_orbits_are_marked(comment, simulated):
     (product,) = read_products(navigation(kepler(), comment=comment).encode(), Remarks())
     assert product.simulated is simulated
+
+
+def beidou_with_angles_in(unit_rad):
+    angles = ("mean_anomaly_rad", "node_rad", "perigee_rad")
+    scaled = {name: KEPLER_FIELDS[name] / unit_rad for name in angles}
+    inclinations_rad = {"C01": 0.08, "C06": 0.95, "C26": 0.96}
+    return [kepler(n, inclination_rad=i / unit_rad, **scaled) for n, i in inclinations_rad.items()]
+
+
+@pytest.mark.parametrize(
+    ("unit", "unit_rad"), [("semicircles", math.pi), ("degrees", math.pi / 180)]
+)
+def test_records_whose_angles_are_not_radians_are_rejected_with_the_cause(unit, unit_rad):
+    cause = f"rejected 3 records whose angles are in {unit}"
+    tables, remarks = read(navigation(kepler("G01"), *beidou_with_angles_in(unit_rad)))
+    assert tables["kepler"]["satellite"].to_list() == ["G01"]
+    assert cause in remarks.damage[0]
+    with pytest.raises(InputError, match=cause):
+        read(navigation(*beidou_with_angles_in(unit_rad)))
+
+
+def test_geostationary_records_in_radians_are_kept_alone_or_among_others():
+    records = beidou_with_angles_in(1)
+    assert (len(keplers(*records)), len(keplers(records[0]))) == (3, 1)
+
+
+def test_a_file_may_name_its_system_in_place_of_its_type():
+    tables, remarks = read(navigation(kepler("I03"), kind="I: IRNSS"))
+    assert (tables, remarks.damage) == ({}, [])
+    assert "1 NavIC" in remarks.notes[0]
+    assert len(keplers(kepler("C26"), kind="C: BEIDOU")) == 1
+
+
+def test_decimal_commas_give_the_same_orbits():
+    text = navigation(kepler(), glonass())
+    (clean, _), (found, remarks) = read(text), read(text.replace(".", ","))
+    assert remarks == Remarks()
+    assert all(found[name].equals(clean[name]) for name in ("kepler", "glonass"))
