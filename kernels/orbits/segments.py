@@ -23,6 +23,8 @@ _KEPLER_REACH_S, _GLONASS_REACH_S = 4 * 3600, 2 * 3600
 _ORBIT_RADII_M = (2.0e7, 5.0e7)
 _RECORDS_AGREE_M = 5_000.0
 _PRECISE_POINTS, _FEWEST_PRECISE_POINTS = 10, 7
+# Closer points would span less than a segment, and their rounding would grow to metres at its ends.
+_PRECISE_SPACING_S = 300
 _WIDEST_PRECISE_WINDOW_S = 5 * 3600
 _SATELLITE_STRIDE_S = 1e7  # puts satellite and time into one sortable number
 
@@ -145,9 +147,16 @@ def _interpolated_m(offset_s: Floats, position_m: Floats) -> Floats:
     return np.stack([x_m, y_m, at_nodes_m[..., 2]], axis=-1)
 
 
+def _spaced_rows(records: Records, usable: Bools) -> Ints:
+    """Of the usable rows, each satellite's first in every interval of the least spacing."""
+    rows = np.flatnonzero(usable)
+    interval = records["time_s"][rows] // _PRECISE_SPACING_S
+    return rows[changes(records["satellite"][rows], interval)]
+
+
 def _precise_clock_m(records: Records, satellite: Ints, centre_s: Floats) -> Floats:
     """A straight line through the two nearest clock values; zero for a satellite without them."""
-    rows = np.flatnonzero(~np.isnan(records["clock_bias_s"]))
+    rows = _spaced_rows(records, ~np.isnan(records["clock_bias_s"]))
     owner, time_s, clock_s = (records[k][rows] for k in ("satellite", "time_s", "clock_bias_s"))
     first, end = np.searchsorted(owner, satellite), np.searchsorted(owner, satellite, "right")
     late = np.clip(
@@ -166,7 +175,7 @@ def precise_nodes_m(records: Records, satellite: Ints, centre_s: Floats) -> Floa
     """States at each segment's nodes from an SP3 table, at most one segment beyond its ends."""
     states_m = np.full((len(satellite), len(_NODES), 4), np.nan)
     position_m = np.column_stack([records[axis] for axis in ("x_m", "y_m", "z_m")])
-    rows = np.flatnonzero(_in_orbit(position_m))
+    rows = _spaced_rows(records, _in_orbit(position_m))
     owner, time_s = records["satellite"][rows], records["time_s"][rows]
     keys, wanted = _keys(owner, time_s), _keys(satellite, centre_s)
     points = min(_PRECISE_POINTS, np.bincount(owner).max(initial=0))
