@@ -21,7 +21,7 @@ from .quiet_level import (
     quiet_band_tecu,
     quiet_level,
 )
-from .series import NOISE_TECU, PairSeries, tecu_over
+from .series import NOISE_TECU, PairSeries, tecu_over, too_rough
 
 _ENOUGH_QUIET_S = 20 * 60  # longer than most walls take to pass
 _USABLE_CODE_MM_KM = 25.0  # as a sigma: an eighth of the default event
@@ -161,10 +161,14 @@ def resolve_offsets(
     offset_tecu = np.select(sources, [by_quiet.offset_tecu, code.offset_tecu], np.nan)
     sigma_tecu = np.select(sources, [by_quiet.sigma_tecu, code.gradient_sigma_tecu], np.nan)
     wall = disputed[pair.arc] | _shows_a_wall(pair, offset_tecu, code, event_tecu)
+    difference_tecu = pair.difference_tecu - offset_tecu[pair.arc]
+    unresolved = (source == OffsetSource.UNRESOLVED)[pair.arc]
+    rough = too_rough(pair.interpolation_tecu, difference_tecu, baseline_km)
+    may_be_event = np.abs(difference_tecu) + pair.interpolation_tecu > event_tecu
     return PairOffsets(
-        pair.difference_tecu - offset_tecu[pair.arc],
-        sigma_tecu[pair.arc],
-        source[pair.arc],
-        suspect=wall & (source == OffsetSource.UNRESOLVED)[pair.arc],
-        quiet=quiet.quiet & trusted[pair.arc],
+        np.where(rough, np.nan, difference_tecu),
+        np.where(rough, np.nan, sigma_tecu[pair.arc]),
+        np.where(rough, OffsetSource.UNRESOLVED, source[pair.arc]),
+        suspect=(wall & unresolved) | (rough & may_be_event),
+        quiet=quiet.quiet & trusted[pair.arc] & ~rough,
     )

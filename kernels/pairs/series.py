@@ -3,6 +3,10 @@
 The single difference is d(t) = sTEC_a(t) − sTEC_b(t) + c, built from phase steps alone. The
 constant c, the offset, is unknown, and new after every break in either station's phase.
 
+Where the stations' epochs never coincide, b is interpolated linearly to a's. At a share f of a
+step, a bend of TEC within the step leaves an error of at most 2 f (1 − f) |Δ²sTEC|, with the larger
+second difference of the step's two ends.
+
 Samples are sorted by satellite and time. `clock_s` puts the satellites end to end on one axis,
 days apart, so that a window in time never reaches from one into the next.
 """
@@ -13,7 +17,7 @@ from functools import cached_property
 import numpy as np
 
 from ..constants import L1_DELAY_M_PER_TECU, Bools, Floats, Ints
-from ..series import changes, diff, run_bounds
+from ..series import changes, diff, fill_nan, run_bounds
 
 _RATE_SPAN_S = 30  # over less than this, noise looks like change
 _DRIFT_SPAN_S = 60
@@ -24,6 +28,9 @@ _CALM_DRIFT_MM_KM = 15.0  # of the difference, per _DRIFT_SPAN_S: an event build
 # A wall's feet, and the brief flats between irregularities, are not calm.
 _CALM_MARGIN_S = 150
 _FAST_MARGIN_S = 60  # reaches over the lag between two stations some kilometres apart
+_SHARED_EPOCH_S = 300  # grids that meet within this time need no interpolation
+_INTERPOLATION_MM_KM = 25.0  # the error that it may add, as the code may to an offset
+_INTERPOLATION_SHARE = 0.1  # or this share of the difference, so that a wall is still measured
 NOISE_TECU = 0.35  # what phase noise and multipath can do to a difference at low elevation
 
 
@@ -43,10 +50,12 @@ class StationSeries:
 
 @dataclass(frozen=True)
 class PairSeries:
-    """The epochs that two stations share."""
+    """The epochs of station a at which both stations' TEC is known."""
 
     rows_a: Ints
-    rows_b: Ints
+    rows_b: Ints  # at the same epoch, or at the end of the step that holds it
+    rest_b_tecu: Floats  # by how much b's TEC changes from the epoch to that row
+    interpolation_tecu: Floats  # the most that this may be wrong
     clock_s: Ints
     arc: Ints  # from 0; a new one begins wherever either station's phase breaks
     chain: Ints  # arcs that only doubtful steps part
@@ -106,13 +115,42 @@ def _follow(station: StationSeries) -> tuple[Ints, Ints, Floats, Floats]:
     return np.cumsum(~joined | station.doubtful), np.cumsum(~joined), tecu, rate_tecu_min
 
 
+def _matched_rows(a: StationSeries, b: StationSeries, chain_b: Ints) -> tuple[Ints, Ints]:
+    """The shared epochs and, far from any, a's epochs that lie within an unbroken step of b."""
+    after = np.searchsorted(b.clock_s, a.clock_s)
+    rows_a = np.flatnonzero(after < len(b.clock_s))
+    rows_b, clock_s = after[rows_a], a.clock_s[rows_a]
+    shared = b.clock_s[rows_b] == clock_s
+    inside = ~changes(chain_b)[rows_b] & ~_near(clock_s, clock_s[shared], _SHARED_EPOCH_S)
+    return rows_a[shared | inside], rows_b[shared | inside]
+
+
+def _interpolated(
+    b: StationSeries, chain: Ints, rows: Ints, clock_s: Ints
+) -> tuple[Floats, Floats]:
+    """The change of TEC from each time to its row, and the most that this may be wrong."""
+    change_tecu = np.where(changes(chain), np.nan, b.change_tecu)
+    padded_tecu, own_tecu = np.pad(change_tecu, 1, constant_values=np.nan), change_tecu[rows]
+    bend_tecu = np.fmax(*(np.abs(padded_tecu[rows + at] - own_tecu) for at in (0, 2)))
+    bend_tecu = np.where(np.isnan(bend_tecu), np.abs(own_tecu), bend_tecu)  # a lone step
+    share = (b.clock_s[rows] - clock_s) / np.maximum(b.step_s[rows], 1)
+    return fill_nan(share * own_tecu, 0), fill_nan(2 * share * (1 - share) * bend_tecu, 0)
+
+
+def too_rough(interpolation_tecu: Floats, difference_tecu: Floats, baseline_km: float) -> Bools:
+    """Where TEC bends too sharply between b's samples for this difference to be stated."""
+    return interpolation_tecu > np.fmax(
+        tecu_over(_INTERPOLATION_MM_KM, baseline_km), _INTERPOLATION_SHARE * np.abs(difference_tecu)
+    )
+
+
 def pair_series(a: StationSeries, b: StationSeries, baseline_km: float) -> PairSeries:
     (arc_a, chain_a, tecu_a, rate_a), (arc_b, chain_b, tecu_b, rate_b) = _follow(a), _follow(b)
-    clock_s, rows_a, rows_b = np.intersect1d(
-        a.clock_s, b.clock_s, assume_unique=True, return_indices=True
-    )
+    rows_a, rows_b = _matched_rows(a, b, chain_b)
+    clock_s = a.clock_s[rows_a]
+    rest_b_tecu, interpolation_tecu = _interpolated(b, chain_b, rows_b, clock_s)
     begins = changes(arc_a[rows_a], arc_b[rows_b])
-    difference_tecu = tecu_a[rows_a] - tecu_b[rows_b]
+    difference_tecu = tecu_a[rows_a] - tecu_b[rows_b] + rest_b_tecu
 
     def faster_than(limit_tecu_min: float) -> Ints:
         return np.append(a.clock_s[rate_a > limit_tecu_min], b.clock_s[rate_b > limit_tecu_min])
@@ -123,6 +161,8 @@ def pair_series(a: StationSeries, b: StationSeries, baseline_km: float) -> PairS
     return PairSeries(
         rows_a,
         rows_b,
+        rest_b_tecu,
+        interpolation_tecu,
         clock_s,
         np.cumsum(begins) - 1,
         chain_a[rows_a] + chain_b[rows_b],

@@ -103,6 +103,7 @@ def solve_pair_day(
     if not len(pair.arc):
         return PAIR_SAMPLES.to_frame()
     a, b = _with_code_facts(a)[pair.rows_a], _with_code_facts(b)[pair.rows_b]
+    b = b.with_columns(pl.col("stec_tecu") - pair.rest_b_tecu)
     found = resolve_offsets(pair, _code_series(a, b), baseline_km, settings.event_threshold_mm_km)
     arc = pl.col("common_arc")
     return (

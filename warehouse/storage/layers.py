@@ -17,7 +17,7 @@ from ...ingest.records import OBSERVATIONS
 from .. import shapes
 
 # Raise it when a change alters what is read from a file: `load` then reads files again.
-READER_VERSION = 2
+READER_VERSION = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,10 +56,10 @@ STATION = Layer(
         "system_days": shapes.SYSTEM_DAYS,
         "station_days": shapes.STATION_DAYS,
     },
-    version=2,
+    version=3,
 )
 STATION_MODELS = Layer("station_models", {})
-PAIR = Layer("pair", {"pair_samples": _PAIR_SAMPLES}, tag="other_station", version=2)
+PAIR = Layer("pair", {"pair_samples": _PAIR_SAMPLES}, tag="other_station", version=3)
 PAIR_MODELS = Layer("pair_models", {}, tag="other_station")
 MAP = Layer("map", {"map_samples": shapes.MAP_SAMPLES, "map_days": shapes.MAP_DAYS})
 FRONT = Layer("front", {"fronts": shapes.FRONTS})

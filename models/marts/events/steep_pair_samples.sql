@@ -42,11 +42,13 @@ evidence as (
             samples.station = a.station
             and samples.satellite = a.satellite
             and samples.gps_time = a.gps_time
-    inner join {{ ref('stg_stec') }} as b
+    -- The second station may sample between the first's epochs: take the step that holds each.
+    asof left join {{ ref('stg_stec') }} as b
         on
             samples.other_station = b.station
+            and samples.day = b.day
             and samples.satellite = b.satellite
-            and samples.gps_time = b.gps_time
+            and samples.gps_time <= b.gps_time
 ),
 
 -- Code minus carrier, less the phase TEC, should stay where the arc's quiet part left it.

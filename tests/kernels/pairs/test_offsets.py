@@ -1,5 +1,7 @@
 """Pair offsets on made-up series: eight quiet satellites, and one that carries the case."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import assume, given
@@ -22,14 +24,21 @@ def solve(
     baseline_km=2.0,
     code_sigma_tecu=0.7,
     seed=0,
+    late_s=0,
 ):
-    """The first satellite's gradient, source and suspicion. `common_tecu` is at both stations."""
+    """The first satellite's gradient, source and suspicion. `common_tecu` is at both stations.
+
+    The second station's epochs are `late_s` later, and `common_tecu` may be a function of minutes.
+    """
     chance = np.random.default_rng(seed)
     shape = SATELLITES, len(MINUTES)
     clock_s = (10**6 * np.arange(1, SATELLITES + 1)[:, None] + 60 * MINUTES).astype(int).ravel()
     true_a, true_b = np.tile(30 + 0.1 * MINUTES, (2, SATELLITES, 1))
-    true_a[0] += tecu_over(1, baseline_km) * wall_mm_km + common_tecu
-    true_b[0] += common_tecu
+    common = common_tecu if callable(common_tecu) else lambda _: common_tecu
+    true_a[0] += tecu_over(1, baseline_km) * wall_mm_km + common(MINUTES)
+    sampled_b = true_b + 0.1 * late_s / 60
+    true_b[0] += common(MINUTES)
+    sampled_b[0] += common(MINUTES + late_s / 60)
 
     def station(true_tecu, broken=(), doubts=None):
         change_tecu = np.diff(true_tecu + chance.normal(0, 0.02, shape), prepend=np.nan)
@@ -41,10 +50,12 @@ def solve(
         steps_s, slant = np.full(len(clock_s), 30), np.full(len(clock_s), 1.2)
         return StationSeries(clock_s, change_tecu.ravel(), doubtful.ravel(), steps_s, slant)
 
-    pair = pair_series(station(true_a, breaks, doubts), station(true_b), baseline_km)
+    a, b = station(true_a, breaks, doubts), station(sampled_b)
+    pair = pair_series(a, replace(b, clock_s=clock_s + late_s), baseline_km)
+    clock_s = pair.clock_s
     level_error_tecu = chance.normal(0, code_sigma_tecu, pair.arc[-1] + 1)[pair.arc]
     code = CodeSeries(
-        (true_a - true_b).ravel() + 17 + level_error_tecu,
+        (true_a - true_b).ravel()[pair.rows_a] + 17 + level_error_tecu,
         *np.full((2, len(clock_s)), code_sigma_tecu / np.sqrt(2)),
         levelled_s=np.full(len(clock_s), 3600),
         from_sky_s=np.zeros(len(clock_s), int),
@@ -55,7 +66,7 @@ def solve(
         unlike_codes=np.zeros(len(clock_s), bool),
     )
     found = resolve_offsets(pair, code, baseline_km, 200)
-    own = slice(len(MINUTES))
+    own = clock_s < 2 * 10**6
     gradient_mm_km = found.difference_tecu[own] / tecu_over(1, baseline_km)
     return gradient_mm_km, found.source[own], found.suspect[own]
 
@@ -149,3 +160,30 @@ def test_a_short_calm_arc_is_unresolved_but_not_suspect():
     gradient, _, suspect = solve(0, breaks=(100, 110))
     assert np.array_equal(np.isnan(gradient), (MINUTES >= 100) & (MINUTES < 110))
     assert not suspect.any()
+
+
+@pytest.mark.parametrize("late_s", [1, 14, 29])
+def test_stations_that_share_no_epoch_measure_a_wall_on_a_steep_common_slope(late_s):
+    wall_mm_km = np.interp(MINUTES, [100, 102, 110, 112], [0, 400, 400, 0])
+    gradient_mm_km, _, suspect = solve(
+        wall_mm_km,
+        common_tecu=lambda minutes: 15 * np.tanh((minutes - 105) / 5),  # up to 3 TECU/min
+        late_s=late_s,
+    )
+    assert np.abs(gradient_mm_km - wall_mm_km[1:]).max() < 10
+    assert not suspect.any()
+
+
+@given(late_s=st.integers(1, 29), edge=st.floats(100, 101), lasts=st.floats(0.1, 3))
+def test_interpolation_across_a_sharp_edge_is_listed_and_never_makes_a_gradient(
+    late_s, edge, lasts
+):
+    gradient_mm_km, source, suspect = solve(
+        0,
+        common_tecu=lambda minutes: np.interp(minutes, [edge, edge + lasts], [0, 20]),
+        late_s=late_s,
+    )
+    assert np.nanmax(np.abs(gradient_mm_km)) < 40
+    assert np.array_equal(np.isnan(gradient_mm_km), source == OffsetSource.UNRESOLVED)
+    assert np.isnan(gradient_mm_km).sum() <= 6
+    assert suspect.any() or lasts > 0.5 or not 5 < late_s < 25
