@@ -3,7 +3,7 @@
 import argparse
 import re
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from datetime import timedelta
 from pathlib import Path
 
@@ -12,11 +12,14 @@ import polars as pl
 
 from tests.support import figures
 from tests.support.figures import HIGH, SYSTEM, VTEC, rms
-from tests.support.real_days import DAYS, HARD_DAYS, bias_files, real_day
+from tests.support.real_days import DAYS, HARD_DAYS, real_day
 from tests.support.station_days import with_gradients
 
+from . import yardstick
+from .corpus import corpus_days
+from .yardstick import Rows
+
 PAGE = Path(__file__).parents[1] / "docs" / "validation.md"
-Rows = Iterator[tuple[object, ...]]
 
 
 def geometry() -> Rows:
@@ -145,18 +148,6 @@ def biases() -> Rows:
         yield case, *(f"{error:.1f}" for error in (*errors_tecu, rms(errors_tecu))), score
 
 
-def other_biases() -> Rows:
-    yield "station-day", "published by", "mean difference", "scatter", "our sigma"
-    for name in ("BELE 010 30 s", "BELE 011 30 s", "BRAZ 001", "BRAZ 002", "BRAZ 003"):
-        published = real_day(name, *bias_files(name))["biases"].filter(
-            pl.col("source") == "published"
-        )
-        both = real_day(name)["biases"].join(published, on=["satellite", "signals"])
-        apart = both["bias_tecu"] - both["bias_tecu_right"]
-        values = (apart.mean(), apart.std(), both["sigma_tecu"].median())
-        yield name, published["note"][0], *(f"{value:.1f}" for value in values)
-
-
 def constellations() -> Rows:
     yield "station-day", "BeiDou", "Galileo", "GLONASS"
     for name in ("BELE 010 30 s", "BELE 011 30 s"):
@@ -184,7 +175,7 @@ def simulated() -> Rows:
 TABLES = (
     *(geometry, labelled_steps, largest_gradients, added_slips, third_frequency),
     *(hard_days, lying_code, flares),
-    *(biases, other_biases, constellations, orbits, simulated),
+    *(biases, constellations, orbits, simulated),
 )
 
 
@@ -199,7 +190,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--write", action="store_true", help="put the tables into the page")
     write, page = parser.parse_args().write, PAGE.read_text(encoding="utf-8")
-    for table in TABLES:
+    # The corpus is no part of the test data. Without it, its tables stay as they are.
+    for table in TABLES + (yardstick.TABLES if corpus_days() else ()):
         text = markdown(table)
         print(table.__name__, text, sep="\n", flush=True)
         page = re.sub(rf"(<!-- {table.__name__} -->\n)(\|.*\n)*", rf"\g<1>{text}", page)
