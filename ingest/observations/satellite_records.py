@@ -27,8 +27,8 @@ from .rows import Records
 from .signals import SYSTEMS, slots
 
 _SATELLITES_PER_LINE, _FIELDS_PER_LINE = 12, 5  # in RINEX 2
-_RINEX2_RECORD = re.compile(rb"(?: {14}..)*[ \d-]{10}\.\d{3}")
-_RINEX3_RECORD = re.compile(rb"[A-Z ][ \d]\d(?:$|[ \d-]{10}[ .])")
+_RINEX2_RECORD = re.compile(rb"(?: {14}..)*[ \d-]{10}[.,]\d{3}")
+_RINEX3_RECORD = re.compile(rb"[A-Z ][ \d]\d(?:$|[ \d-]{10}[ .,])")
 
 
 @dataclass(frozen=True)

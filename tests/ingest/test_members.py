@@ -271,9 +271,10 @@ def test_packed_zeros_count_wherever_a_chunk_ends(size):
 
 
 @pytest.mark.parametrize("version", [2.11, 3.04])
-def test_decimal_commas_give_the_clean_result(version):
+@pytest.mark.parametrize("form", ["as it is", "blank lines", "no final newline"])
+def test_decimal_commas_give_the_clean_result(version, form):
     text = sample(version).replace("TEST    ", "KM 12,5 ")
-    clean, found = read(text), read(text.replace(".", ","))
+    clean, found = read(text), read(ENCODINGS[form](text.replace(".", ",").encode()))
     assert found.rows.equals(clean.rows)
     assert (found.site, found.damage, found.site.marker) == (clean.site, [], "KM 12,5")
 
