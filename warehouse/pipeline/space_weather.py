@@ -7,10 +7,14 @@ from ..storage.layers import product_path
 
 
 def merge_space_weather(draft: Draft) -> None:
-    """Indices are revised, so the file that reaches latest has the last word."""
+    """Indices are revised, so the file that reaches latest has the last word.
+
+    Simulated indices must never describe a real station's day.
+    """
     products = draft.db.execute(
         """select product from store.products where contents = 'space_weather'
-        order by last_time, product"""
+            and not (simulated and exists (from store.pieces where not simulated))
+        order by simulated, last_time, product"""
     ).fetchall()
     paths = [product_path(name) for (name,) in products]
     draft.verify(paths)
