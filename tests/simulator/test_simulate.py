@@ -165,6 +165,8 @@ def test_hashed_noise_is_standard_and_unrelated_between_labels_and_neighbours(fi
     ("request_", "message"),
     [
         ({"interval_s": 7}, "divides 60"),
+        ({"systems": "GJ"}, "one or more of G"),
+        ({"f107_sfu": float("nan")}, "Use 60 to 300"),
         ({"hours": (5, 3)}, "no span"),
         ({"hours": (0, 30)}, "no span"),
         ({"days": [date(1970, 1, 1)]}, "can't be simulated"),
@@ -200,6 +202,16 @@ def test_the_command_writes_the_days_and_network_asked_for(tmp_path):
         "Z00000SIM_U_20200600000_01D_60S_GO.rnx.gz",
         "Z00100SIM_U_20200600000_01D_60S_GO.rnx.gz",
     ]
+
+
+def test_the_command_takes_systems_flux_and_storms_beside_a_fault(tmp_path):
+    options = "--network 1 --days 1 --interval 60 --no-truth --systems R --f107 90 --storms"
+    assert run_command(tmp_path, *options.split(), "--fault", "second-antenna").exit_code == 0
+    weather, observed, _ = (
+        content(path)[0] for path in sorted(tmp_path.rglob("*.gz")) if "_RN" not in path.name
+    )
+    assert set(weather.rows["f107_sfu"]) == {90} and weather.rows["kp_max"].min() >= 6
+    assert dict(observed.site.glonass_channels)["R10"] == -7
 
 
 @pytest.mark.parametrize(
