@@ -1,5 +1,6 @@
 import os
 from datetime import date
+from pathlib import Path
 
 import pytest
 from filelock import FileLock
@@ -35,7 +36,10 @@ def pytest_itemcollected(item):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_runtest_setup(item):
-    real_data.unmarked_test = None if item.get_closest_marker("real_data") else item.name
+    marked = item.get_closest_marker("real_data")
+    real_data.unmarked_test = None if marked else item.name
+    if marked:
+        outside(".")  # with no data at all, it skips before its fixtures are built
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -53,6 +57,7 @@ def once(tmp_path_factory):
     """Builds a folder once for the whole run, also when tests run in several processes."""
     base = tmp_path_factory.getbasetemp()
     shared = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+    shared = Path(os.environ.get("IONOGRAD_TEST_FIXTURES", shared))  # .ci/run has two runs
 
     def folder(name, build):
         with FileLock(shared / f"{name}.lock"):

@@ -1,9 +1,11 @@
 from functools import cache
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from tests.support import outside as real_data
-from tests.support.marks import needed_marks
+from tests.support.marks import marks_behind, needed_marks
 
 
 @cache
@@ -18,6 +20,22 @@ def reader():
 
 def test_real_data_is_noticed_behind_a_fixture_and_a_helper(request, reader):
     assert request.node.get_closest_marker("real_data")
+
+
+@given(st.none())
+def a_property(_):
+    helper()
+
+
+class Day:
+    @property
+    def files(self):
+        return helper()
+
+
+def test_real_data_is_noticed_behind_hypothesis_a_class_and_a_table():
+    for name in "a_property", "Day", "helper":
+        assert marks_behind({"case": [globals()[name]]}) == {"real_data"}
 
 
 def test_a_test_that_reaches_real_data_unnoticed_fails(request):

@@ -23,7 +23,7 @@ from ionograd.warehouse.storage import draft
 from ionograd.warehouse.storage.migrations import create_manifest, migrate
 from tests.support.damage import flip_bit, said_by
 from tests.support.releases import as_released, unpacked
-from tests.support.using import command, contents, rows, value
+from tests.support.using import assert_same_as_stored, command, rows, value
 
 pytestmark = pytest.mark.slow
 
@@ -37,7 +37,7 @@ def assert_equals_a_new_one(warehouse, new):
     typed = {"stations": given / "stations.csv", "bounds": given / "bounds.csv"}
     ionograd.load(given / "rinex", new, systems="G,R", mask_deg=15, **typed)
     shutil.copytree(warehouse / "user/reviews", new / "user/reviews", dirs_exist_ok=True)
-    assert contents(warehouse) == contents(new)
+    assert_same_as_stored(warehouse, new)
     verdicts = "select list(verdict order by verdict) from reviews where state = 'current'"
     assert value(warehouse, verdicts) == ["accepted", "rejected"]
     assert "does not list" not in said_by("check", "-w", warehouse)
