@@ -11,5 +11,6 @@ over a link, and that a slip moves by a known amount. Read in this order:
     priors          the odds of a slip before the witnesses are heard
     likelihoods     the witnesses' errors, and the posterior odds
     verdicts        which links are tested, and the verdict that the odds give
+    phase_noise     which steep steps may be noise of the phases, though they are no slips
     judge           all of it in one call
 """

@@ -9,7 +9,8 @@ from ..samples import Samples
 from ..series import Columns
 from .iono_free import ClockSteps, iono_free_witness
 from .links import Links, link_samples
-from .verdicts import CLEAN, SLIP, Verdicts, judge_links
+from .phase_noise import noise_reach_tecu
+from .verdicts import CLEAN, REPAIRED, SLIP, Verdicts, judge_links
 from .wide_lane import WideLane, closure, code_jumps_m, wide_lane_cycles
 from .witnesses import Witness, phase_tecu, tec_witness, third_witness
 
@@ -40,6 +41,7 @@ class Judged:
     tec: Witness
     code_jump_m: Floats
     clock: ClockSteps
+    noise_reach_tecu: Floats  # the largest step that phase noise could make at each link
 
 
 def _leaps(iono_free: Witness, wide_lane_step_cycles: Floats) -> Bools:
@@ -70,7 +72,8 @@ def judge_samples(
     cycles = wide_lane_cycles(samples, code_jump_m)
     wide_lane = WideLane(cycles, closure(samples, iono_free, tec), links, samples.interval_s)
     verdicts, lane = judge_links(samples, links, iono_free, wide_lane, tec, third, units)
-    verdicts.verdict[_leaps(iono_free, links.steps(cycles)) & (verdicts.verdict == CLEAN)] = SLIP
+    lane_steps = links.steps(cycles)
+    verdicts.verdict[_leaps(iono_free, lane_steps) & (verdicts.verdict == CLEAN)] = SLIP
     evidence = Evidence(
         iono_free.jump,
         np.where(np.isnan(iono_free.jump), np.nan, iono_free.sigma),
@@ -82,4 +85,6 @@ def judge_samples(
         verdicts.second_cycles,
         verdicts.log10_odds,
     )
-    return Judged(links, verdicts, evidence, tec, code_jump_m, clock)
+    slipped = np.isin(verdicts.verdict, (REPAIRED, SLIP))
+    reach_tecu = noise_reach_tecu(samples, links, slipped, tec, iono_free, lane_steps)
+    return Judged(links, verdicts, evidence, tec, code_jump_m, clock, reach_tecu)

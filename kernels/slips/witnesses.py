@@ -14,7 +14,7 @@ from ..series import Columns, fill_nan, row_medians, run_bounds, running_sigma
 from ..signals import tecu_per_m
 from .links import Links, local_sigma
 
-_PHASE_NOISE_TECU = 0.015  # a good receiver's, about 1.5 mm; no sigma is taken to be smaller
+PHASE_NOISE_TECU = 0.015  # a good receiver's, about 1.5 mm; no sigma is taken to be smaller
 _ROUGHNESS_WINDOW = 15  # links; short, because a bubble begins within minutes
 _STANDS_OUT_SIGMAS = 4
 _ROUGHEST_TECU = 5.0  # a larger scatter is made of slips, not of ionosphere
@@ -44,7 +44,7 @@ def phase_tecu(samples: Samples) -> Floats:
     return scale * (samples.phase1_m - samples.phase2_m)
 
 
-def _neighbours(values: Floats, links: Links, lags: tuple[int, ...]) -> Floats:
+def neighbours(values: Floats, links: Links, lags: tuple[int, ...]) -> Floats:
     """A column per lag, NaN beyond the ends of the pass."""
     first, end = run_bounds(links.new_pass)
     index = np.arange(len(values))
@@ -59,7 +59,7 @@ def _expected_rate(rate: Floats, usual: Floats, links: Links) -> Floats:
     """The mean of the rates on either side. One that stands out may be a slip: `usual` serves."""
     scatter = running_sigma(rate - usual, links.new_pass, _ROUGHNESS_WINDOW)
     stands_out = np.abs(rate - usual) > _STANDS_OUT_SIGMAS * scatter
-    before, after = _neighbours(np.where(stands_out, usual, rate), links, (-1, 1)).T
+    before, after = neighbours(np.where(stands_out, usual, rate), links, (-1, 1)).T
     return fill_nan((before + after) / 2, usual)
 
 
@@ -69,11 +69,11 @@ def tec_witness(tec_tecu: Floats, links: Links) -> Witness:
     Its sigma is the roughness of the ionosphere, so in a bubble this witness says little.
     """
     rate = links.steps(tec_tecu) / links.span_s
-    around = _neighbours(rate, links, (-2, -1, 1, 2))
+    around = neighbours(rate, links, (-2, -1, 1, 2))
     alone = np.isnan(around).sum(axis=1) > 2
     usual = np.where(alone, 0, row_medians(around))
     jump = (rate - _expected_rate(rate, usual, links)) * links.span_s
-    roughness = np.fmax(running_sigma(jump, links.new_pass, _ROUGHNESS_WINDOW), _PHASE_NOISE_TECU)
+    roughness = np.fmax(running_sigma(jump, links.new_pass, _ROUGHNESS_WINDOW), PHASE_NOISE_TECU)
     sigma = np.where(
         alone | ~links.in_pass_of(_FEWEST_FOR_ROUGHNESS),
         np.clip(roughness, *_UNKNOWN_ROUGHNESS_TECU),
@@ -88,5 +88,5 @@ def third_witness(samples: Samples, tec_tecu: Floats, links: Links, tec: Witness
     jump = links.steps(tec_tecu - scale * (samples.phase1_m - samples.phase3_m))
     if np.isnan(jump).all():
         return Witness(jump, np.ones(len(jump)))
-    noise = np.maximum(local_sigma(jump, links, _USUAL_THIRD_NOISE_TECU), _PHASE_NOISE_TECU)
+    noise = np.maximum(local_sigma(jump, links, _USUAL_THIRD_NOISE_TECU), PHASE_NOISE_TECU)
     return Witness(jump, np.hypot(noise, _THIRD_DIFFRACTION_SHARE * tec.sigma))

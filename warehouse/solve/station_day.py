@@ -30,6 +30,7 @@ from .station_biases import station_biases
 from .station_checks import Checks
 from .station_frames import solved_frames
 from .station_inputs import StationDayInputs
+from .station_noise import unfit_note
 from .station_position import Place, choose_place
 from .station_reasons import margin_note, withheld_reason
 from .station_sky import code_notes
@@ -55,7 +56,7 @@ def solve_station_day(inputs: StationDayInputs) -> dict[str, pl.DataFrame]:
 
     if place and solved:
         frames, bias_notes = _calibrated(inputs, solved, place)
-        notes += [*code_notes(solved), *bias_notes]
+        notes += [_noise_note(inputs, solved), *code_notes(solved), *bias_notes]
     else:
         frames = {"stec": STEC.to_frame(), "arcs": ARCS.to_frame(), "biases": BIASES.to_frame()}
     station_days = _station_days(inputs, place, solved, " ".join(filter(None, notes)), reason)
@@ -82,6 +83,12 @@ def _calibrated(
         biases = station_biases(inputs, solved, place, times.dt.epoch("s").to_numpy() - start_s)
         frames = solved_frames(solved, biases, place.position_m, shell_height_m, start_s)
     return frames, biases.day_notes
+
+
+def _noise_note(inputs: StationDayInputs, solved: Solved) -> str | None:
+    views, mask_rad = solved.views, np.radians(inputs.settings.mask_deg)
+    steps = in_day(views.epoch_s) & (solved.tracks.step_s > 0) & (views.elevation_rad >= mask_rad)
+    return unfit_note(views.noisy_phase[steps])
 
 
 def _observed_systems(inputs: StationDayInputs) -> list[str]:

@@ -16,6 +16,7 @@ from ...kernels.tec.code_checks import range_residuals
 from ...kernels.tec.tracks import Tracks, level_tracks
 from ..settings import Settings
 from .station_arrays import SystemSamples, in_day
+from .station_noise import doubting_noise
 from .station_position import Place
 
 
@@ -38,6 +39,7 @@ class SampleGeometry(Columns):
     elevation_rad: Floats
     azimuth_rad: Floats
     multipath_m: Floats  # on the first code
+    noisy_phase: Bools  # in the step that ends here, phase noise could pass for a wall
 
 
 @dataclass(frozen=True)
@@ -128,6 +130,7 @@ def solve_system(
     tracks, evidence, has_code = level_tracks(
         samples, judged, ranges, elevation_rad, mask_rad, settings.step_s, day_start_s
     )
+    tracks, evidence, noisy = doubting_noise(tracks, evidence, judged, elevation_rad, settings)
     rows_today = today[tracks.sample]
     if rows_today.any() and not tracks.on_own_code[rows_today].any():  # so no bias can be fitted
         return None, counts | {"without_signals": int(np.count_nonzero(today))}, shared_clock
@@ -145,6 +148,6 @@ def solve_system(
     m_per_tecu = 2 * DELAY_M_HZ2_PER_TECU / samples.f1_hz**2
     multipath_m = (tracks.code_carrier_tecu - tracks.levelled_tecu) * m_per_tecu
     views = SampleGeometry(
-        line, samples.epoch_s, elevation_rad[rows], azimuth_rad[rows], multipath_m
+        line, samples.epoch_s, elevation_rad[rows], azimuth_rad[rows], multipath_m, noisy[kept]
     )
     return Solved(lines, views, tracks, evidence), counts, shared_clock or judged.clock
