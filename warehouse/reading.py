@@ -75,6 +75,7 @@ def write_current_copy(root: Path, copy: Path) -> None:
         migrate(db)
         folder = literal(glob_escaped(str(duckdb_root(root))))
         db.execute(f"create or replace macro store.root() as {folder}")
+        db.execute("; ".join(constant_macros(stored_settings(db) or Settings()).values()))
         define_sources(db)
         project = compiled_project()
         rows = partial(_stored_or_derived, _outdated_models(db, project))

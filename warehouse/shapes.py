@@ -184,3 +184,42 @@ BUBBLES = pl.Schema(
 
 # The spans of the day in which a bubble would have been found.
 BUBBLE_SEARCHES = pl.Schema({"start_time": _TIME, "end_time": _TIME})
+
+# One row per GPS hour that has a wall or a measured drift.
+DRIFTS = pl.Schema(
+    {
+        "start_time": _TIME,
+        "end_time": _TIME,
+        "speed_m_s": pl.Float64,  # null, like the sigma and the direction, where any is possible
+        "speed_sigma_m_s": pl.Float64,
+        "speed_low_m_s": pl.Float64,
+        "speed_high_m_s": pl.Float64,
+        "direction_deg": pl.Float64,
+        "source": pl.String,  # network, satellites or prior
+    }
+)
+
+# The crossings whose fastest step ends on this day, sorted by satellite and time.
+WALLS = pl.Schema(
+    {
+        "satellite": SATELLITE,
+        "start_time": _TIME,  # the ends of its first, fastest and last steps
+        "peak_time": _TIME,
+        "end_time": _TIME,
+        "sign": pl.Int32,  # 1 where TEC rises
+        "elevation_deg": pl.Float64,
+        "ipp_latitude_deg": pl.Float64,
+        "ipp_longitude_deg": pl.Float64,
+        "slant_factor": pl.Float64,
+        "slant_mm_km": pl.Float64,
+        "slant_low_mm_km": pl.Float64,
+        "slant_high_mm_km": pl.Float64,
+        "width_km": pl.Float64,
+        "depth_m": pl.Float64,
+        "drift_source": pl.String,
+        "among_bubbles": pl.Boolean,
+    }
+)
+
+# The quarter hours of the day, from 0, in which a steep wall could not have passed unseen.
+WALL_WATCHES = pl.Schema({"gps_quarter": pl.Int32})

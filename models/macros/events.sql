@@ -45,3 +45,25 @@
     {{ events }}.station <= {{ events }}.event_id
     and {{ events }}.station || '.' > {{ events }}.event_id
 {%- endmacro %}
+
+
+{# After a split, a review that was replaced on one half still stands on the other. #}
+{% macro with_superseded(matches) -%}
+    select
+        *,
+        list_contains(flatten(list(replaces) over (partition by station, event_id)), review_id)
+            as superseded
+    from {{ matches }}
+{%- endmacro %}
+
+
+{% macro standing_verdicts(matches) -%}
+    select
+        station,
+        event_id,
+        if(count(distinct verdict) > 1, 'conflicting', min(verdict)) as review,
+        list(review_id order by review_id) as review_ids
+    from {{ matches }}
+    where not superseded
+    group by station, event_id
+{%- endmacro %}

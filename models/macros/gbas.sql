@@ -172,13 +172,22 @@
 
 
 {# The rows of the pairs at a site, each with its times. A pair belongs to the site when either of
-   its stations does, and keeps its first station's time. #}
-{% macro of_site_pairs(rows, members) -%}
+   its stations does, and keeps its first station's time. Where and when bubbles come, it sees only
+   a share of their walls. #}
+{% macro of_site_pairs(rows, members, pairs) -%}
     select
         bins.*,
         {{ solar_s('bins.gps_time', 'sites.solar_longitude_deg') }} as local_s,
-        {{ clock_s('bins.gps_time', 'sites') }} as clock_s
+        {{ clock_s('bins.gps_time', 'sites') }} as clock_s,
+        if(
+            abs(sites.dip_latitude_deg) <= store.bubble_dip_latitude_deg()
+            and {{ is_night(local_time_h('local_s')) }},
+            coalesce({{ wall_share('pairs', 'sites') }}, 1),
+            1
+        ) as seen_share
     from {{ rows }} as bins
+    left join {{ pairs }} as pairs
+        on bins.station = pairs.station_a and bins.other_station = pairs.station_b
     inner join {{ members }} as sites on bins.station = sites.station
     inner join {{ members }} as other_sites on bins.other_station = other_sites.station
     where
@@ -187,4 +196,39 @@
             {{ among_codes('stations', 'bins.station') }}
             or {{ among_codes('stations', 'bins.other_station') }}
         )
+{%- endmacro %}
+
+
+{# The narrowest wall of Brazil's threat model (Yoon et al. 2017). #}
+{% macro narrowest_wall_km() %}{{ return(20) }}{% endmacro %}
+
+
+{# The share of a bubble's wall that a baseline sees: its part along magnetic east, and less if it
+   is longer than the wall is wide. #}
+{% macro wall_share(pair, site) -%}
+    abs(cos(radians({{ pair }}.baseline_azimuth_deg - {{ site }}.magnetic_east_deg)))
+    * least(1, {{ narrowest_wall_km() }} / {{ pair }}.baseline_km)
+{%- endmacro %}
+
+
+{# A baseline that sees less of a wall than this can't clear a bound. #}
+{% macro least_wall_share() %}{{ return(0.5) }}{% endmacro %}
+
+
+{% macro takes_walls(evidence) -%}
+    case {{ evidence }}
+        when 'all' then true
+        when 'pairs' then false
+        else error('evidence is all or pairs.')
+    end
+{%- endmacro %}
+
+
+{# Aggregates over the rows of `site_threats` that are `kept`. #}
+{% macro counts_against_bound(kept) -%}
+    count(distinct event_id) filter (where {{ kept }} and over_bound) as events_over_bound,
+    count(wall_id) filter (where {{ kept }}) as walls,
+    count(wall_id) filter (where {{ kept }} and over_bound) as walls_over_bound,
+    count(wall_id) filter (where {{ kept }} and in_doubt) as walls_in_doubt,
+    max(best_mm_km) filter (where {{ kept }} and wall_id is not null) as largest_wall_mm_km
 {%- endmacro %}

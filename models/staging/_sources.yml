@@ -30,6 +30,12 @@ sources:
         description: Depletions along lines of sight, each under the day on which it is deepest.
       - name: bubble_searches
         description: The spans of each station-day that were searched for bubbles.
+      - name: drifts
+        description: The drift of the ionosphere over a station, hour by hour.
+      - name: walls
+        description: Crossings of walls by lines of sight, with their gradients on the ground.
+      - name: wall_watches
+        description: The quarter hours in which a station would have seen a steep wall.
 
   - name: manifest
     schema: store

@@ -37,11 +37,12 @@ from .pairs import solve_pairs
 from .roll_ups import roll_up, show_roll_ups
 from .run import OnProgress, Run
 from .second_sites import hold_pieces
-from .sites import list_sites
+from .sites import fields_of_days, list_sites
 from .space_weather import merge_space_weather
 from .stations import solve_stations
 from .statistics import build_statistics
 from .stored_models import renew_views, views_hash
+from .walls import find_walls
 from .workers import open_workers
 
 _CLUSTER_CORES = 64  # a guess, since its workers come and go
@@ -111,7 +112,7 @@ class Update:
         self._station_days |= solve_stations(run, days, positions)
         if list_sites(draft, run.settings):
             days = near = all_days(draft)
-        merge_space_weather(draft)
+        stormy = merge_space_weather(draft)
         project = self.compiler.project()
         if new_views:
             define_views()
@@ -122,7 +123,9 @@ class Update:
         if build_statistics(run, project, PAIR_MODELS, near):
             near = all_days(draft)
         find_fronts(run, near)
-        find_bubbles(run, near)
+        fields = fields_of_days(draft, near | stormy)
+        find_bubbles(run, near | stormy, fields)
+        find_walls(run, near | stormy, fields)
         ends_long_load = is_last and draft.has_published
         compact(run, set() if ends_long_load else {day.year for day in near}, fully=compact_fully)
         roll_ups = roll_up(run, project)

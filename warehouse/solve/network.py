@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...kernels.magnetic import dip_latitude_deg
+from ...kernels.magnetic import dip_and_east_deg
 from ...kernels.pairs.baselines import baselines, clusters
 
 # A few millimetres of phase noise over less than this would pass for a gradient.
@@ -69,12 +69,17 @@ def across_date_line(places: Places, cluster_of: Mapping[str, str]) -> set[str]:
     }
 
 
-def dip_latitudes_deg(places: Places) -> dict[str, float]:
-    """Each station's dip latitude in the year of its `first_day`."""
-    dips_deg = {}
+class Field(NamedTuple):
+    dip_latitude_deg: float
+    magnetic_east_deg: float
+
+
+def magnetic_fields(places: Places) -> list[Field]:
+    """At each place, in the year of its `first_day`."""
+    found = {}
     for year in {place["first_day"].year for place in places}:
-        of_year = [place for place in places if place["first_day"].year == year]
-        north, east = np.array([(p["latitude_deg"], p["longitude_deg"]) for p in of_year]).T
-        for place, dip_deg in zip(of_year, dip_latitude_deg(north, east, year), strict=True):
-            dips_deg[place["station"]] = round(float(dip_deg), 2)
-    return dips_deg
+        rows = [row for row, place in enumerate(places) if place["first_day"].year == year]
+        north, east = np.array([(places[r]["latitude_deg"], places[r]["longitude_deg"]) for r in rows]).T
+        angles_deg = np.round(dip_and_east_deg(north, east, year), 2).T.tolist()
+        found |= {row: Field(*angles) for row, angles in zip(rows, angles_deg, strict=True)}
+    return [found[row] for row in range(len(places))]

@@ -3,6 +3,7 @@
 from datetime import datetime, time, timedelta
 
 from ...ingest.time_systems import LEAP_SECONDS
+from ...kernels.bubbles.depletions import FARTHEST_DIP_LATITUDE_DEG
 from ...kernels.constants import EARTH_RADIUS_M, L1_DELAY_M_PER_TECU
 from ..settings import Settings
 
@@ -13,6 +14,7 @@ def constant_macros(settings: Settings) -> dict[str, str]:
         "mask_deg": settings.mask_deg,
         "shell_height_km": settings.shell_height_km,
         "event_threshold_mm_km": settings.event_threshold_mm_km,
+        "bubble_dip_latitude_deg": FARTHEST_DIP_LATITUDE_DEG,
         "earth_radius_km": EARTH_RADIUS_M / 1000,
         "delay_m_per_tecu": L1_DELAY_M_PER_TECU,
     }

@@ -64,7 +64,10 @@ PAIR_MODELS = Layer("pair_models", {}, tag="other_station")
 MAP = Layer("map", {"map_samples": shapes.MAP_SAMPLES, "map_days": shapes.MAP_DAYS})
 FRONT = Layer("front", {"fronts": shapes.FRONTS})
 BUBBLE = Layer("bubble", {"bubbles": shapes.BUBBLES, "bubble_searches": shapes.BUBBLE_SEARCHES})
-LAYERS = (OBSERVED, STATION, STATION_MODELS, MAP, PAIR, PAIR_MODELS, FRONT, BUBBLE)
+WALL = Layer(
+    "wall", {"drifts": shapes.DRIFTS, "walls": shapes.WALLS, "wall_watches": shapes.WALL_WATCHES}
+)
+LAYERS = (OBSERVED, STATION, STATION_MODELS, MAP, PAIR, PAIR_MODELS, FRONT, BUBBLE, WALL)
 
 # The layers that a batch of models reads. The first gives it its units.
 MODELLED_FROM = {STATION_MODELS: (STATION,), PAIR_MODELS: (PAIR, STATION)}

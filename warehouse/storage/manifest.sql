@@ -146,7 +146,8 @@ create table store.sites (
     first_day date,
     last_day date,
     cluster varchar,
-    date_line_turns integer default 0
+    date_line_turns integer default 0,
+    magnetic_east_deg double
 );
 
 create table store.pairs (

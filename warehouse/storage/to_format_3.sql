@@ -11,3 +11,5 @@ create table store.comparisons (piece varchar, other_piece varchar, same_recordi
 
 create table store.missing_pieces as select *, null::varchar as path from store.pieces limit 0;
 create table store.missing_products as select *, null::varchar as path from store.products limit 0;
+
+alter table store.sites add column magnetic_east_deg double;

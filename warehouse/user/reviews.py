@@ -27,6 +27,9 @@ _FIELDS = (
     "reviewed_at",
     "replaces",
 )
+# A wall is made of time steps, so its review is one of theirs.
+_WALLS = """(select *, wall_id as event_id, 'time_step' as method, null as other_station
+    from store.reviewed_walls)"""
 
 
 def record_review(
@@ -45,19 +48,20 @@ def record_review(
     if verdict not in VERDICTS:
         raise WarehouseError(f"{verdict!r} is no verdict. Use accept or reject.")
     wanted = event_id.strip().upper()
+    reviewed = _WALLS if wanted.endswith("-W") else "store.reviewed_events"
     with closing(connect(warehouse)) as db:
         found = records(
             db,
             f"""select {", ".join(_SIGHT)}, start_time::varchar as start_time,
                 end_time::varchar as end_time, review_ids as replaces
-            from store.reviewed_events where event_id = ? and station = ?""",
+            from {reviewed} where event_id = ? and station = ?""",
             wanted,
             wanted.split("-")[0],
         )
     if not found:
         raise WarehouseError(
             f"There is no event {event_id!r}. List them with `ionograd review`, or take an "
-            "event_id from the `events` table."
+            "event_id from the table `events` or a wall_id from `walls`."
         )
     review = found[0] | {
         "verdict": VERDICTS[verdict],

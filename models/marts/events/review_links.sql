@@ -2,8 +2,15 @@ with reviews as (
     select * from {{ ref('review_files') }}
 ),
 
-matches as (
+of_events as (
     select * from {{ ref('review_matches') }}()
+),
+
+matches as (
+    select * from of_events
+    union all by name
+    select * from {{ ref('wall_matches') }}
+    where review_id not in (select of_events.review_id from of_events)
 ),
 
 replaced as (

@@ -21,9 +21,4 @@ matches as (
     where {{ named_for_station('spans') }}
 )
 
--- After a split, a review that was replaced on one half still stands on the other.
-select
-    *,
-    list_contains(flatten(list(replaces) over (partition by station, event_id)), review_id)
-        as superseded
-from matches
+{{ with_superseded('matches') }}

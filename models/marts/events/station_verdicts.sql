@@ -1,8 +1,1 @@
-select
-    station,
-    event_id,
-    if(count(distinct verdict) > 1, 'conflicting', min(verdict)) as review,
-    list(review_id order by review_id) as review_ids
-from {{ ref('review_matches') }}(of_stations)
-where not superseded
-group by station, event_id
+{{ standing_verdicts(ref('review_matches') ~ '(of_stations)') }}

@@ -64,7 +64,7 @@ models:
         parameters: site_latitude_deg, site_longitude_deg, radius_km
 
   - name: site_pair_bins
-    description: The bins of every pair with a station within a radius, each in its period.
+    description: The bins outside events of every pair with a station within a radius, each in its period.
     config:
       schema: store
       materialized: table_macro
@@ -74,7 +74,7 @@ models:
           stations := NULL
 
   - name: site_pair_quarters
-    description: The same pairs' quarter hours and event samples, by a clock that is not the pierce point's.
+    description: The same pairs' quarter hours outside events, by a clock that is not the pierce point's.
     config:
       schema: store
       materialized: table_macro
@@ -82,6 +82,40 @@ models:
         parameters: >-
           site_latitude_deg, site_longitude_deg, radius_km, periods, clock, first_day, last_day,
           stations := NULL
+
+  - name: site_walls
+    description: >-
+      The walls of a site's stations, each with the most that it could be (`ceiling_mm_km`).
+    config:
+      schema: store
+      materialized: table_macro
+      meta:
+        parameters: >-
+          site_latitude_deg, site_longitude_deg, radius_km, clock, first_day, last_day, stations
+
+  - name: site_watches
+    description: >-
+      The quarter hours that a site's stations watched on their own lines of sight, each in its
+      period.
+    config:
+      schema: store
+      materialized: table_macro
+      meta:
+        parameters: >-
+          site_latitude_deg, site_longitude_deg, radius_km, periods, clock, first_day, last_day,
+          stations
+
+  - name: site_threats
+    description: >-
+      Each sample of a pair event and each wall at a site, set against a bound and placed in its
+      period. The threat model, the verdicts and the proposed bound all read it.
+    config:
+      schema: store
+      materialized: table_macro
+      meta:
+        parameters: >-
+          site_latitude_deg, site_longitude_deg, radius_km, against, periods, clock, first_day,
+          last_day, stations, evidence
 
   - name: site_quarters
     description: >-
@@ -266,8 +300,8 @@ models:
   - name: threat_model
     description: >-
       For a site and a radius, one row per elevation band and period of the day: the worst pair
-      gradients against a bound, their walls, and the observation behind them. `stations` keeps
-      only the pairs that include one of those.
+      gradients and walls against a bound, the fronts, and the observation behind them. `stations`
+      keeps only those stations and their pairs.
     config:
       materialized: table_macro
       meta:
@@ -284,20 +318,20 @@ models:
       meta:
         parameters: >-
           site_latitude_deg, site_longitude_deg, radius_km, against, periods, clock, first_day,
-          last_day, stations
+          last_day, stations, evidence
 
   - name: threat_verdict
     description: >-
       For a site and a radius, one row per season and period of the day: whether a bound is exceeded,
       not_exceeded, or the evidence is insufficient, with the reason and the evidence. `stations`
-      keeps only the pairs that include one of those.
+      keeps only those stations and their pairs. `evidence` is all, or pairs to leave out walls.
     config:
       materialized: table_macro
       meta:
         parameters: >-
           site_latitude_deg, site_longitude_deg, radius_km, against := 'conus',
           periods := [0, 3, 6, 18, 21], clock := 'local', first_day := NULL, last_day := NULL,
-          night_share := 0.1, margin := 0.1, stations := NULL
+          night_share := 0.1, margin := 0.1, stations := NULL, evidence := 'all'
 
   - name: proposed_bound
     description: >-
@@ -308,4 +342,4 @@ models:
       meta:
         parameters: >-
           site_latitude_deg, site_longitude_deg, radius_km, against := 'conus', margin := 0.1,
-          named := 'local', first_day := NULL, last_day := NULL
+          named := 'local', first_day := NULL, last_day := NULL, evidence := 'all'

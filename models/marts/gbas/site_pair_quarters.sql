@@ -2,19 +2,12 @@ with members as (
     select * from {{ ref('site_stations') }}(site_latitude_deg, site_longitude_deg, radius_km)
 ),
 
-bins as (
-    select * from {{ ref('pair_quarters') }}
-    union all by name
-    select * from {{ ref('pair_event_bins') }}((select list(members.station) from members))
-),
-
 timed as (
-    {{ of_site_pairs('bins', 'members') }}
+    {{ of_site_pairs(ref('pair_quarters'), 'members', ref('stg_pairs')) }}
 )
 
 select
     timed.*,
-    timed.max_gradient_mm_km is not null as resolved,
     quarters.start_hour,
     quarters.hours,
     {{ occurrence('timed.clock_s', 'quarters.start_hour') }} as occurrence

@@ -13,6 +13,8 @@ select
     station,
     latitude_deg,
     solar_longitude_deg,
+    dip_latitude_deg,
+    magnetic_east_deg,
     simulated,
     station in (select near.station from near) as is_near
 from {{ ref('stg_sites') }}

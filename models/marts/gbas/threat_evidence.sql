@@ -1,54 +1,21 @@
 {% set at_night = is_night(local_time_h('watched.local_s')) %}
 {% set feet_deg = elevation_edges_deg()[:-1] %}
+{% set site = 'site_latitude_deg, site_longitude_deg, radius_km' %}
 
 with members as (
-    select * from {{ ref('site_stations') }}(site_latitude_deg, site_longitude_deg, radius_km)
+    select * from {{ ref('site_stations') }}({{ site }})
 ),
 
-bins as (
+quiet_pairs as (
     select * from {{ ref('site_pair_quarters') }}(
-        site_latitude_deg, site_longitude_deg, radius_km, periods, clock, first_day, last_day,
-        stations
+        {{ site }}, periods, clock, first_day, last_day, stations
     )
 ),
 
-segments as (
-    select * from {{ ref('bound_segments') }}(against)
-),
-
-kept as not materialized (
-    select * from bins
-    where review is distinct from 'rejected'
-),
-
--- Outside events only the band of elevation is known, and the bound is taken at its foot.
-steepest as (
-    select
-        season,
-        start_hour,
-        event_id,
-        elevation_deg as at_deg,
-        max_gradient_mm_km
-    from kept
-    where event_id is not null
-    union all
-    select
-        season,
-        start_hour,
-        null as event_id,
-        unnest({{ feet_deg }}) as at_deg,
-        unnest([
-            {% for foot in feet_deg %}
-                max(max_from_{{ foot }}_deg_mm_km),
-            {% endfor %}
-        ]) as max_gradient_mm_km
-    from kept
-    group by season, start_hour
-),
-
-fronts as (
-    select * from {{ ref('fronts') }}
-    where station in (select members.station from members)
+threats as (
+    select * from {{ ref('site_threats') }}(
+        {{ site }}, against, periods, clock, first_day, last_day, stations, evidence
+    )
 ),
 
 spans as (
@@ -56,55 +23,84 @@ spans as (
     where station in (select members.station from members)
 ),
 
--- A front counts as outside a limit only if it is so by two standard errors.
-compared as (
-    select
-        steepest.season,
-        steepest.start_hour,
-        steepest.event_id,
-        steepest.max_gradient_mm_km,
-        steepest.max_gradient_mm_km > {{ bound_at('segments', 'steepest.at_deg') }} as too_steep,
-        fronts.speed_m_s - 2 * fronts.speed_sigma_m_s as least_m_s,
-        least_m_s > segments.max_speed_m_s
-        or (
-            least_m_s > segments.fast_from_m_s
-            and steepest.max_gradient_mm_km > segments.fast_mm_km
-        )
-        or abs(fronts.depth_m) - 2 * fronts.depth_sigma_m > segments.max_depth_m
-            as too_fast_or_deep,
-        fronts.width_km + 2 * fronts.width_sigma_km < segments.min_width_km
-        or fronts.width_km - 2 * fronts.width_sigma_km > segments.max_width_km as of_other_width
-    from steepest
-    inner join segments
-        on steepest.at_deg between segments.low_elevation_deg and segments.high_elevation_deg
-    left join fronts on steepest.event_id = fronts.event_id
-    where steepest.event_id is not null or too_steep
-),
-
-exceeding as (
+quiet_bands as (
     select
         season,
         start_hour,
-        max(max_gradient_mm_km) filter (where too_steep) as steepest_over_mm_km,
-        count(distinct event_id) filter (where too_steep or too_fast_or_deep) as events_over_bound,
-        count(distinct event_id) filter (where of_other_width) as events_of_other_width
-    from compared
-    group by season, start_hour
+        if(seen_share >= {{ least_wall_share() }}, seen_share, 1) as share,
+        sum(samples) as samples,
+        min(baseline_km) as baseline_km,
+        min(baseline_km) filter (where seen_share >= {{ least_wall_share() }}) as seeing_km,
+        [
+            {% for foot in feet_deg %}
+                max(max_from_{{ foot }}_deg_mm_km),
+            {% endfor %}
+        ] as largest_mm_km
+    from quiet_pairs
+    group by season, start_hour, share
+),
+
+-- Outside events only the band of elevation is known, and the bound is taken at its foot.
+quiet_maxima as (
+    select
+        quiet_bands.season,
+        quiet_bands.start_hour,
+        quiet_bands.largest_mm_km[feet.place] as low_mm_km,
+        low_mm_km as best_mm_km,
+        low_mm_km / quiet_bands.share as ceiling_mm_km,
+        feet.elevation_deg
+    from quiet_bands
+    cross join unnest({{ feet_deg }}) with ordinality as feet (elevation_deg, place)
+),
+
+kept as (
+    select * from threats
+    where review != 'rejected'
+    union all by name
+    select * exclude (share, largest_mm_km) from quiet_bands
+    union all by name
+    select
+        quiet_maxima.*,
+        {{ bound_at('segments', 'quiet_maxima.elevation_deg') }} as bound_mm_km,
+        quiet_maxima.low_mm_km > bound_mm_km as too_steep,
+        quiet_maxima.ceiling_mm_km > bound_mm_km and not too_steep as in_doubt
+    from quiet_maxima
+    left join {{ ref('bound_segments') }}(against) as segments
+        on
+            quiet_maxima.elevation_deg
+            between segments.low_elevation_deg and segments.high_elevation_deg
 ),
 
 observed as (
     select
         season,
         start_hour,
-        max(max_gradient_mm_km) as largest_mm_km,
-        arg_max_null(event_id, (max_gradient_mm_km, event_id)) filter (
-            where resolved
+        max(low_mm_km) as largest_mm_km,
+        max(best_mm_km) as best_mm_km,
+        max(ceiling_mm_km) as ceiling_mm_km,
+        arg_max_null(event_id, (low_mm_km, event_id)) filter (
+            where wall_id is null and low_mm_km is not null
         ) as worst_event_id,
+        arg_max(wall_id, (low_mm_km, wall_id)) as worst_wall_id,
+        max(low_mm_km) filter (where too_steep and wall_id is null) as pair_over_mm_km,
+        max(low_mm_km) filter (where too_steep and wall_id is not null) as wall_over_mm_km,
+        max(ceiling_mm_km) filter (where in_doubt and wall_id is null) as pair_doubt_mm_km,
+        {{ counts_against_bound('true') }},
+        count(distinct event_id) filter (where of_other_width) as events_of_other_width,
         count(distinct event_id) filter (where not resolved) as unresolved_events,
-        sum(samples) filter (where resolved) as samples,
-        min(baseline_km) filter (where resolved) as shortest_baseline_km
+        count(distinct occurrence) filter (where among_bubbles) as bubble_nights,
+        sum(samples) filter (where resolved is not false) as samples,
+        min(baseline_km) filter (where resolved is not false) as shortest_baseline_km,
+        count(seeing_km) > 0 as has_seeing_pair
     from kept
     group by season, start_hour
+),
+
+pair_samples as (
+    select * from quiet_pairs
+    union all by name
+    select * from threats
+    where resolved and event_id is not null
 ),
 
 -- A short pair watches a quarter hour with 30 samples: at 30 s, one satellite throughout.
@@ -117,17 +113,25 @@ watched as (
         station,
         day,
         {{ quarter_of_day('gps_time') }} as gps_quarter,
-        min(local_s) as local_s
-    from bins
-    where resolved and baseline_km <= {{ short_baseline_km() }}
+        min(local_s) as local_s,
+        true as by_pair
+    from pair_samples
+    where baseline_km <= {{ short_baseline_km() }} and seen_share >= {{ least_wall_share() }}
     group by season, start_hour, hours, occurrence, station, other_station, day, gps_quarter
     having sum(samples) >= 30
+    union all by name
+    select
+        *,
+        false as by_pair
+    from {{ ref('site_watches') }}({{ site }}, periods, clock, first_day, last_day, stations)
+    where {{ takes_walls('evidence') }}
 ),
 
 whole_nights as (
     select
         watched.season,
         watched.start_hour,
+        bool_and(watched.by_pair) as by_pairs_only,
         bool_or(spans.disturbed) as disturbed,
         min(weather.f107_sfu) as min_f107_sfu,
         max(weather.f107_sfu) as max_f107_sfu
@@ -147,6 +151,7 @@ support as (
         season,
         start_hour,
         count(*) as nights,
+        bool_and(by_pairs_only) as by_pairs_only,
         count(*) filter (where disturbed) as disturbed_nights,
         min(min_f107_sfu) as min_f107_sfu,
         max(max_f107_sfu) as max_f107_sfu
@@ -154,11 +159,5 @@ support as (
     group by season, start_hour
 )
 
-select
-    observed.*,
-    exceeding.* exclude (season, start_hour),
-    support.* exclude (season, start_hour)
-from observed
-left join exceeding
-    on observed.season = exceeding.season and observed.start_hour = exceeding.start_hour
-left join support on observed.season = support.season and observed.start_hour = support.start_hour
+select * from observed
+full join support using (season, start_hour) -- noqa: ST07

@@ -1,6 +1,6 @@
 {% set counts = [
     'events_over_bound', 'events_of_other_width', 'unresolved_events', 'nights', 'disturbed_nights',
-    'samples'
+    'samples', 'walls', 'walls_over_bound', 'walls_in_doubt', 'bubble_nights'
 ] %}
 
 with day_periods as (
@@ -23,35 +23,62 @@ cells as (
 filled as (
     select
         cells.*,
-        evidence.* exclude (season, start_hour, {{ counts | join(', ') }}),
+        found.* exclude (season, start_hour, {{ counts | join(', ') }}),
         {% for name in counts %}
-            coalesce(evidence.{{ name }}, 0)::bigint as {{ name }},
+            coalesce(found.{{ name }}, 0)::bigint as {{ name }},
         {% endfor %}
         {{ nights_needed() }} as nights_needed
     from cells
     left join {{ ref('threat_evidence') }}(
         site_latitude_deg, site_longitude_deg, radius_km, against, periods, clock, first_day,
-        last_day, stations
-    ) as evidence on cells.season = evidence.season and cells.start_hour = evidence.start_hour
+        last_day, stations, evidence
+    ) as found on cells.season = found.season and cells.start_hour = found.start_hour
 ),
 
 weighed as (
     select
         *,
-        steepest_over_mm_km is not null or events_over_bound > 0 as exceeded,
+        pair_over_mm_km is not null or events_over_bound > 0 as pairs_exceed,
+        pairs_exceed or walls_over_bound > 0 as exceeded,
+        if(exceeded, {{ with_margin('best_mm_km') }}, null) as proposed_mm_km,
+        -- Where the bound is exceeded, the doubt is about the local one that replaces it.
+        (walls_in_doubt + walls_over_bound > 0 or pair_doubt_mm_km is not null)
+        and ceiling_mm_km > coalesce(proposed_mm_km, 0) as in_doubt,
         {{ share_limit('nights') }} as share_limit,
-        nights >= nights_needed and unresolved_events = 0 as enough_evidence
+        nights >= nights_needed and unresolved_events = 0 and not in_doubt as enough_evidence
     from filled
+),
+
+members as (
+    select * from {{ ref('site_stations') }}(site_latitude_deg, site_longitude_deg, radius_km)
 ),
 
 worded as (
     select
         *,
         case
-            when steepest_over_mm_km is not null
-                then format('{:,} mm/km is over the bound.', round(steepest_over_mm_km)::bigint)
+            when wall_over_mm_km > coalesce(pair_over_mm_km, 0)
+                then format(
+                    'A wall of at least {:,} mm/km is over the bound.', floor(wall_over_mm_km)::bigint
+                )
+            when pair_over_mm_km is not null
+                then format('{:,} mm/km is over the bound.', round(pair_over_mm_km)::bigint)
             when exceeded then 'A front is faster or deeper than the bound allows.'
         end as excess,
+        if(
+            bubble_nights > 0,
+            'Plasma bubbles came on ' || {{ counted('bubble_nights', "'night'") }} || '.',
+            null
+        ) as bubbles,
+        case
+            when walls_in_doubt > 0
+                then format(
+                    'Of {}, {:,}{} could be over the bound.', {{ counted('walls', "'wall'") }},
+                    walls_in_doubt, if(walls_over_bound > 0, ' more', '')
+                )
+            when pair_doubt_mm_km is not null and not exceeded
+                then 'A baseline saw only part of a wall, which could be over the bound.'
+        end as doubt,
         if(
             unresolved_events > 0,
             {{ counted('unresolved_events', "'unresolved event'") }}
@@ -59,16 +86,17 @@ worded as (
             null
         ) as hidden,
         case
-            when not exists (
-                select 1
-                from {{ ref('site_stations') }}(site_latitude_deg, site_longitude_deg, radius_km)
-            ) then 'No station lies within the radius.'
-            when samples = 0 then 'No pair of stations measured a gradient.'
-            when shortest_baseline_km > {{ short_baseline_km() }}
+            when not exists (select 1 from members) then 'No station lies within the radius.'
+            when nights = 0 and {{ takes_walls('evidence') }}
+                then format('No {} was watched throughout, of {} needed.', noun, nights_needed)
+            when samples = 0 and nights = 0 then 'No pair of stations measured a gradient.'
+            when nights = 0 and shortest_baseline_km > {{ short_baseline_km() }}
                 then format(
                     'The shortest baseline is {:.1f} km, and over {} km a wall reads too low.',
                     shortest_baseline_km, {{ short_baseline_km() }}
                 )
+            when nights = 0 and not has_seeing_pair
+                then 'No baseline lies far enough across the magnetic meridian to see a bubble.'
             when nights = 0
                 then format('No {} was watched throughout, of {} needed.', noun, nights_needed)
             else format(
@@ -83,7 +111,8 @@ worded as (
             nights > 0 and not exceeded,
             format(
                 '{} to {:.1f}% of {}s may exceed the bound (95% confidence).',
-                if(unresolved_events > 0, 'If nothing is hidden, up', 'Up'), 100 * share_limit, noun
+                if(unresolved_events > 0 or in_doubt, 'If none of those is over it, up', 'Up'),
+                100 * share_limit, noun
             ),
             null
         ) as confidence,
@@ -104,11 +133,11 @@ select
     case
         when exceeded then 'exceeded' when enough_evidence then 'not_exceeded' else 'insufficient'
     end as verdict,
-    concat_ws(' ', excess, hidden, watch, confidence, widths) as reason,
+    concat_ws(' ', excess, bubbles, doubt, hidden, watch, confidence, widths) as reason,
     enough_evidence,
     largest_mm_km,
     worst_event_id,
-    if(exceeded, {{ with_margin('largest_mm_km') }}, null) as proposed_mm_km,
+    proposed_mm_km,
     events_over_bound,
     events_of_other_width,
     unresolved_events,
@@ -119,6 +148,19 @@ select
     min_f107_sfu,
     max_f107_sfu,
     shortest_baseline_km,
-    samples
+    samples,
+    case
+        when pairs_exceed then 'pairs'
+        when exceeded or walls_in_doubt > 0 then 'walls'
+        when in_doubt or unresolved_events > 0 then 'pairs'
+        when enough_evidence then if(by_pairs_only, 'pairs', 'walls')
+    end as decided_by,
+    walls,
+    walls_over_bound,
+    walls_in_doubt,
+    largest_wall_mm_km,
+    worst_wall_id,
+    ceiling_mm_km,
+    bubble_nights
 from worded
 order by season_place, place

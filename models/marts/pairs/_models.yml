@@ -101,6 +101,10 @@ models:
         description: RMS gradient of the quiet samples above the mask.
       - name: reason
         description: Why the pair has no gradients; NULL when it has.
+      - name: wall_share
+        description: >-
+          The share of the gradient of a bubble's wall that the baseline sees, from 0 along the
+          magnetic meridian to 1 for a short one across it.
 
   - name: pair_statistics
     description: >-

@@ -17,7 +17,9 @@ select
     observed.noise_floor_mm_km,
     coalesce(
         pairs.reason, if(observed.days is null, 'no satellite seen by both at once', null)
-    ) as reason
+    ) as reason,
+    round({{ wall_share('pairs', 'sites') }}, 2) as wall_share
 from {{ ref('stg_pairs') }} as pairs
+left join {{ ref('stg_sites') }} as sites on pairs.station_a = sites.station
 left join observed
     on pairs.station_a = observed.station and pairs.station_b = observed.other_station

@@ -1,0 +1,108 @@
+"""Where a line of sight crosses a wall, and how steep that wall is on the ground.
+
+A frozen pattern that drifts at v passes a pierce point that moves at u, both across the wall, so
+its slope is V′ = (dV/dt) / (u − v). Moving the station moves the pierce point as far across the
+line of sight, and S sin θ times as far along its azimuth. With S the slant factor, θ the elevation
+and β the angle from that azimuth to the wall's normal, the steepest slant gradient on the ground is
+
+    g = S |V′| √((S sin θ cos β)² + sin² β).
+
+The limits are the least and the greatest g over the drift's speeds and directions, and over the
+heights at which the line may meet the wall. Where u − v can be zero there is no upper limit.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..constants import L1_DELAY_M_PER_TECU, Bools, Floats, Ints
+from ..geometry import slant_factor
+from ..series import Columns, changes, diff
+from .drift import LIMIT_SIGMAS, Drift
+from .lines import HEIGHT_M, HEIGHT_SIGMA_M, LONGEST_SHARP_STEP_S, Steps, unit_vectors
+
+LEAST_SLANT_MM_KM = 50.0
+_LEAST_DEPTH_M = 2 * L1_DELAY_M_PER_TECU  # slant; a missed slip of one cycle is under it
+_LONGEST_BRIDGED_S = 120.0  # a wall goes on after so long without a counted step
+_SHAPE_SHARE = 0.1  # a real wall is not quite straight or frozen, and a step blurs its peak
+_TRIAL_DIRECTIONS = 25
+
+
+@dataclass(frozen=True)
+class Crossings(Columns):
+    first: Ints  # indices of steps
+    peak: Ints
+    last: Ints
+    depth_m: Floats  # slant, of the steps that were counted
+    is_whole: Bools  # its steps are short, and none is missing in it or next to it
+
+
+@dataclass(frozen=True)
+class Sizes(Columns):
+    slant_mm_km: Floats
+    slant_low_mm_km: Floats
+    slant_high_mm_km: Floats  # NaN if unbounded
+    width_km: Floats  # NaN where the wall may ride with the pierce point
+
+
+def find_crossings(steps: Steps) -> Crossings:
+    """The runs of irregular steps of one sign."""
+    rows = np.flatnonzero(steps.is_irregular)
+    rate_m_s, anew = steps.rate_m_s[rows], np.append(steps.starts_anew, True)
+    unseen_s = diff(steps.end_s[rows]) - steps.step_s[rows]
+    starts = changes(steps.satellite[rows], rate_m_s > 0) | (diff(rows) > 1)
+    starts |= unseen_s > _LONGEST_BRIDGED_S
+    edges = np.append(np.flatnonzero(starts), len(rows))
+    run, first, last = np.cumsum(starts) - 1, rows[edges[:-1]], rows[edges[1:] - 1]
+    peak = rows[np.lexsort((-np.abs(rate_m_s), run))[edges[:-1]]]
+    vertical_m = np.bincount(run, np.abs(rate_m_s) * steps.step_s[rows], len(first))
+    depth_m = vertical_m * slant_factor(steps.elevation_rad[peak], HEIGHT_M)
+    is_whole = (np.bincount(run, anew[rows], len(first)) == 0) & ~anew[last + 1]
+    is_whole &= steps.step_s[peak] <= LONGEST_SHARP_STEP_S
+    return Crossings(first, peak, last, depth_m, is_whole).take(depth_m >= _LEAST_DEPTH_M)
+
+
+def _to_ground(at: Steps, normal: Floats) -> Floats:
+    """g over |V′|, for each step and each normal."""
+    factor = slant_factor(at.elevation_rad, HEIGHT_M)[:, None]
+    cos_beta = at.place_m @ normal.T / np.maximum(np.hypot(*at.place_m.T), 1)[:, None]
+    shortening = factor * np.sin(at.elevation_rad)[:, None]
+    return factor * np.sqrt(1 - (1 - shortening**2) * cos_beta**2)
+
+
+def _relative_range_m_s(own_m_s: Floats, drift: Drift) -> tuple[Floats, Floats]:
+    """The least and the greatest |u − v|. The pierce point's speed grows with the height."""
+    heights = 1 + LIMIT_SIGMAS * HEIGHT_SIGMA_M / HEIGHT_M * np.array([-1, 1])
+    corners = [
+        height * own_m_s - speed_m_s * (height if drift.source == "satellites" else 1)
+        for height in heights
+        for speed_m_s in (drift.low_m_s, drift.high_m_s)
+    ]
+    low_m_s, high_m_s = np.min(corners, axis=0), np.max(corners, axis=0)
+    return np.maximum(np.maximum(low_m_s, -high_m_s), 0), np.maximum(-low_m_s, high_m_s)
+
+
+def sizes(steps: Steps, crossings: Crossings, drift: Drift) -> Sizes:
+    """At each crossing's fastest step."""
+    at = steps.take(crossings.peak)
+    is_aimed = not np.isnan(drift.direction_rad)
+    turns_rad = np.linspace(-drift.turn_rad, drift.turn_rad, _TRIAL_DIRECTIONS)
+    normal = unit_vectors(np.nan_to_num(drift.direction_rad) + turns_rad)
+    own_m_s, to_ground = at.velocity_m_s @ normal.T, _to_ground(at, normal)
+    rate_mm_km_m_s = 1e6 * np.abs(at.rate_m_s)
+
+    # The best value takes the RMS of u − v, which stays finite where u is near v.
+    likely = [_TRIAL_DIRECTIONS // 2] if is_aimed else slice(1, None)
+    square = (own_m_s - drift.speed_m_s) ** 2 + drift.sigma_m_s**2
+    relative_m_s = np.sqrt(square[:, likely].mean(axis=1))
+    best = rate_mm_km_m_s * to_ground[:, likely].mean(axis=1) / relative_m_s
+
+    slowest_m_s, fastest_m_s = _relative_range_m_s(own_m_s, drift)
+    low = rate_mm_km_m_s * (to_ground / fastest_m_s).min(axis=1) * (1 - _SHAPE_SHARE)
+    slowest_m_s[slowest_m_s == 0] = np.nan
+    high = rate_mm_km_m_s * (to_ground / slowest_m_s).max(axis=1) * (1 + _SHAPE_SHARE)
+    duration_s = steps.end_s[crossings.last] - steps.end_s[crossings.first]
+    duration_s += steps.step_s[crossings.first]
+    width_km = np.where(np.isnan(high), np.nan, relative_m_s * duration_s / 1000)
+    # The steepest part of a wall may lie in its missing steps.
+    return Sizes(best, low, np.where(crossings.is_whole, high, np.nan), width_km)

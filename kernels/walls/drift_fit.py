@@ -1,0 +1,146 @@
+"""The drift that lays one station's lines of sight over one another.
+
+Vertical delay is taken as a frozen pattern V(ξ), with ξ = n·p − v t: p is the pierce point, n the
+unit vector across the walls and v the drift along it. For a trial n and v, each line gives the
+slope dV/dξ along ξ. With ρ the correlation of the slopes of two lines that lie near each other,
+
+    score(n, v) = Σ −log(1 − ρ²)    over the pairs with ρ > 0.
+
+The drift is the peak of the score. Real walls are deep and tilted, so each pair's own peak lies a
+little apart, and their scatter is the sigma. A wrong drift is worse than none: a peak that few
+pairs share, or that has a rival, gives no drift.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..constants import Floats, Ints
+from .drift import BUBBLE_TURN_RAD, TOP_SPEED_M_S, Drift, measured
+from .lines import Steps, unit_vectors
+
+_LOWEST_RAD = np.radians(25)  # a lower line runs through too much of a bubble's depth
+_LEAST_IRREGULAR_S = 90.0  # a line with less has no pattern to match
+_FARTHEST_M = 300e3  # between two lines that still see the same pattern
+_CELL_M = 10e3  # of ξ
+_SHORTEST_TRACE_M = 150e3  # a line that rides with the trial drift matches anything
+
+_BUBBLE_SPEEDS_M_S = np.arange(-200.0, 351, 10)
+_FRONT_SPEEDS_M_S = np.sinh(np.linspace(-1, 1, 61) * np.arcsinh(TOP_SPEED_M_S / 100)) * 100
+_DIRECTION_STEP_RAD = np.radians(15)
+
+_LEAST_CORRELATION, _BEST_CORRELATION = 0.5, 0.97  # a pair agrees; it can't agree better
+_FEWEST_PAIRS = 3  # and one more where the direction is free too
+_RIVAL_SHARE = 0.5  # of the peak's score, which nothing outside the peak may reach
+_LEAST_SIGMA_M_S, _LARGEST_SIGMA_SHARE = 8.0, 0.35
+
+
+@dataclass(frozen=True)
+class _Pairs:
+    """The lines that show a pattern, and every two of them that lie near each other."""
+
+    steps: Steps
+    line: Ints  # of each step, from 0
+    first: Ints
+    second: Ints
+
+    def correlations(self, direction_rad: Floats, speed_m_s: Floats) -> Floats:
+        """For each trial and pair."""
+        steps, line = self.steps, self.line
+        across, speed = unit_vectors(direction_rad), speed_m_s[:, None]
+        middle_m = steps.place_m - steps.velocity_m_s * steps.step_s[:, None] / 2
+        middle_s = steps.end_s - steps.step_s / 2 - steps.end_s[0]
+        motion = np.column_stack([across, -speed]).astype(np.float32)
+        xi = motion @ np.vstack([middle_m.T, middle_s]).astype(np.float32) / _CELL_M
+        relative_m_s = motion @ np.vstack([steps.velocity_m_s.T, np.ones(len(line))])
+        # The background's trend would correlate at any drift.
+        trend_m_s = np.bincount(line, steps.rate_m_s) / np.bincount(line)
+        rise_m = np.sign(relative_m_s) * ((steps.rate_m_s - trend_m_s[line]) * steps.step_s)
+
+        cell = (xi - xi.min(axis=1, keepdims=True)).astype(np.int32) + 1
+        shape = len(speed), len(trend_m_s), int(cell.max()) + 2
+        index = (np.arange(shape[0])[:, None] * shape[1] + line) * shape[2] + cell
+        slope = np.bincount(index.ravel(), rise_m.ravel(), np.prod(shape)).astype(np.float32)
+        slope[1:-1] = slope[:-2] + 2 * slope[1:-1] + slope[2:]
+        slope = slope.reshape(shape)
+        products = slope @ slope.transpose(0, 2, 1)
+
+        starts = np.flatnonzero(np.diff(line, prepend=-1))
+        trace_m = _CELL_M * (np.maximum.reduceat(xi, starts, 1) - np.minimum.reduceat(xi, starts, 1))
+        scale = np.minimum(trace_m / _SHORTEST_TRACE_M, 1) ** 0.5
+        scale /= np.sqrt(np.einsum("tii->ti", products)) + 1e-12
+        return products[:, self.first, self.second] * scale[:, self.first] * scale[:, self.second]
+
+
+def _pairs(steps: Steps) -> _Pairs:
+    steps = steps.take(steps.elevation_rad >= _LOWEST_RAD)
+    irregular_s = np.bincount(steps.satellite, steps.step_s * steps.is_irregular)
+    steps = steps.take(irregular_s[steps.satellite] >= _LEAST_IRREGULAR_S)
+    _, line = np.unique(steps.satellite, return_inverse=True)
+    east_m, north_m = (np.bincount(line, each) / np.bincount(line) for each in steps.place_m.T)
+    apart_m = np.hypot(east_m - east_m[:, None], north_m - north_m[:, None])
+    first, second = np.nonzero(np.triu(apart_m <= _FARTHEST_M, 1))
+    kept = np.union1d(first, second)
+    paired = np.isin(line, kept)
+    return _Pairs(steps.take(paired), *map(kept.searchsorted, (line[paired], first, second)))
+
+
+def _scores(correlation: Floats) -> Floats:
+    return -np.log1p(-(np.clip(correlation, 0, _BEST_CORRELATION) ** 2))
+
+
+def _best_direction_rad(pairs: _Pairs) -> float:
+    """A negative speed stands for the opposite direction, so half the compass is enough."""
+
+    def best(directions_rad: Floats, speeds_m_s: Floats) -> tuple[float, float]:
+        trials = np.reshape(np.meshgrid(directions_rad, speeds_m_s), (2, -1))
+        return tuple(trials[:, _scores(pairs.correlations(*trials)).sum(axis=1).argmax()])
+
+    coarse_rad, coarse_m_s = best(np.arange(0, np.pi, _DIRECTION_STEP_RAD), _FRONT_SPEEDS_M_S[::2])
+    nearest = np.abs(_FRONT_SPEEDS_M_S - coarse_m_s).argsort()[:7]
+    around_rad = coarse_rad + _DIRECTION_STEP_RAD * np.linspace(-0.75, 0.75, 7)
+    return best(around_rad, _FRONT_SPEEDS_M_S[nearest])[0]
+
+
+def _peak(score: Floats) -> slice | None:
+    """The speeds that score near the best. None if they reach an end, or a rival lies apart."""
+    (high,) = np.nonzero(score >= _RIVAL_SHARE * score.max())
+    is_whole = high[0] > 0 and high[-1] < len(score) - 1 and np.diff(high, prepend=high[0]).max() <= 2
+    return slice(high[0] - 1, high[-1] + 2) if is_whole else None
+
+
+def _top_m_s(speeds_m_s: Floats, score: Floats) -> Floats:
+    """For each column of scores, the vertex of the parabola through the best and its neighbours."""
+    best, column = np.clip(score.argmax(axis=0), 1, len(score) - 2), np.arange(score.shape[1])
+    before, at, after = (score[best + shift, column] for shift in (-1, 0, 1))
+    shift = (after - before) / np.maximum(2 * (2 * at - before - after), 1e-12)
+    return np.interp(best + np.clip(shift, -1, 1), np.arange(len(score)), speeds_m_s)
+
+
+def fit_drift(steps: Steps, magnetic_east_rad: float | None) -> Drift | None:
+    """Bubbles lie along the magnetic meridian. Without `magnetic_east_rad`, any direction goes."""
+    is_free = magnetic_east_rad is None
+    pairs, fewest = _pairs(steps), _FEWEST_PAIRS + is_free
+    if len(pairs.first) < fewest:
+        return None
+    direction_rad = _best_direction_rad(pairs) if is_free else magnetic_east_rad
+    speeds_m_s = _FRONT_SPEEDS_M_S if is_free else _BUBBLE_SPEEDS_M_S
+    correlation = pairs.correlations(np.full(len(speeds_m_s), direction_rad), speeds_m_s)
+    scores = _scores(correlation)
+    # A pair too close together to show a lag matches at every speed, and tells nothing.
+    scores = np.maximum(scores - np.median(scores, axis=0), 0)
+    total = scores.sum(axis=1)
+    if (peak := _peak(total)) is None:
+        return None
+    weight = scores[total.argmax()]
+    agrees = weight >= _scores(np.array(_LEAST_CORRELATION))
+    if agrees.sum() < fewest:
+        return None
+    speed_m_s = float(_top_m_s(speeds_m_s[peak], total[peak, None])[0])
+    own_m_s = _top_m_s(speeds_m_s[peak], correlation[peak][:, agrees])
+    scatter_m_s = np.average((own_m_s - speed_m_s) ** 2, weights=weight[agrees]) ** 0.5
+    sigma_m_s = float(np.hypot(scatter_m_s, _LEAST_SIGMA_M_S))
+    if scatter_m_s > _LARGEST_SIGMA_SHARE * max(abs(speed_m_s), 100):
+        return None
+    turn_rad = float(_DIRECTION_STEP_RAD if is_free else BUBBLE_TURN_RAD)
+    return measured("satellites", speed_m_s, sigma_m_s, direction_rad, turn_rad)

@@ -1,0 +1,94 @@
+with members as (
+    select * from {{ ref('site_stations') }}(site_latitude_deg, site_longitude_deg, radius_km)
+),
+
+samples as (
+    select * from {{ ref('pair_event_bins') }}((select list(members.station) from members))
+    where {{ within_days('day') }}
+),
+
+of_pairs as (
+    {{ of_site_pairs('samples', 'members', ref('stg_pairs')) }}
+),
+
+fronts as (
+    select * from {{ ref('fronts') }}
+    where station in (select members.station from members)
+),
+
+-- A pair measures the gradient along its baseline, and a wall has limits. The least of a front's
+-- figures are two standard errors under its own.
+threats as (
+    select
+        of_pairs.*,
+        of_pairs.max_gradient_mm_km as low_mm_km,
+        of_pairs.max_gradient_mm_km as best_mm_km,
+        of_pairs.max_gradient_mm_km
+        / if(of_pairs.seen_share >= {{ least_wall_share() }}, of_pairs.seen_share, 1)
+            as ceiling_mm_km,
+        fronts.width_km,
+        fronts.speed_m_s,
+        abs(fronts.depth_m) as depth_m,
+        2 * fronts.width_sigma_km as width_limit_km,
+        fronts.speed_m_s - 2 * fronts.speed_sigma_m_s as least_m_s,
+        abs(fronts.depth_m) - 2 * fronts.depth_sigma_m as least_depth_m
+    from of_pairs
+    left join fronts on of_pairs.event_id = fronts.event_id
+    union all by name
+    select
+        wall_id,
+        review,
+        season,
+        local_s,
+        clock_s,
+        floor(4 * local_time_h)::integer as local_quarter,
+        elevation_deg,
+        {{ band('elevation_deg', elevation_edges_deg()) }} as low_elevation_deg,
+        among_bubbles,
+        slant_low_mm_km as low_mm_km,
+        slant_mm_km as best_mm_km,
+        ceiling_mm_km,
+        depth_m as least_depth_m
+    from {{ ref('site_walls') }}(
+        site_latitude_deg, site_longitude_deg, radius_km, clock, first_day, last_day, stations
+    )
+    where {{ takes_walls('evidence') }}
+),
+
+-- Where two segments of the bound meet, the upper one takes the sample.
+compared as (
+    select
+        threats.*,
+        {{ bound_at('segments', 'threats.elevation_deg') }} as bound_mm_km,
+        coalesce(threats.low_mm_km > bound_mm_km, false) as too_steep,
+        coalesce(
+            too_steep
+            or threats.least_m_s > segments.max_speed_m_s
+            or (
+                threats.least_m_s > segments.fast_from_m_s
+                and threats.low_mm_km > segments.fast_mm_km
+            )
+            or threats.least_depth_m > segments.max_depth_m,
+            false
+        ) as over_bound,
+        coalesce(threats.ceiling_mm_km > bound_mm_km and not over_bound, false) as in_doubt,
+        threats.width_km + threats.width_limit_km < segments.min_width_km
+        or threats.width_km - threats.width_limit_km > segments.max_width_km as of_other_width
+    from threats
+    left join {{ ref('bound_segments') }}(against) as segments
+        on
+            threats.elevation_deg >= segments.low_elevation_deg
+            and least(threats.elevation_deg, 89.999) < segments.high_elevation_deg
+)
+
+select
+    compared.*,
+    compared.low_mm_km is not null as resolved,
+    quarters.start_hour,
+    quarters.hours,
+    {{ occurrence('compared.clock_s', 'quarters.start_hour') }} as occurrence
+from compared
+inner join {{ ref('period_quarters') }}(periods, clock, [clock]) as quarters
+    on
+        if(clock = 'pierce_point', compared.local_quarter, compared.clock_s % 86400 // 900)
+        = quarters.quarter

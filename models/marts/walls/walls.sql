@@ -1,0 +1,23 @@
+select
+    wall_id,
+    station,
+    satellite,
+    left(satellite, 1) as system,
+    day,
+    night,
+    season,
+    local_time_h,
+    start_time,
+    peak_time,
+    end_time,
+    elevation_deg,
+    ipp_latitude_deg,
+    ipp_longitude_deg,
+    slant_mm_km,
+    slant_low_mm_km,
+    slant_high_mm_km,
+    width_km,
+    depth_m,
+    drift_source,
+    review
+from {{ ref('reviewed_walls') }}
