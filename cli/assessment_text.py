@@ -40,6 +40,8 @@ def _write_page(found: Assessment, epochs: bool, file: TextIO) -> None:
             print_table([column.name for column in filled], pl.DataFrame(filled).rows(), file)
         file.write("\n")
 
+    section(*found.answer.splitlines())
+    section(*(f"Caution: {each}" for each in found.cautions), found.notice)
     section(found.terms)
     section(table=found.epochs if epochs else _cells(found))
     if not epochs and len(unclaimed := found.under_bounds):
@@ -48,13 +50,14 @@ def _write_page(found: Assessment, epochs: bool, file: TextIO) -> None:
     if not epochs and found.evidence:
         section(*grouped_reasons(found.evidence.verdicts))
     section(*basis(found))
-    section(*(f"Caution: {each}" for each in found.cautions), found.notice)
-    file.write(printable(found.answer) + "\n")
+    if not found.evidence:  # scripts take a what-if's figure from the last line
+        file.write(found.answer + "\n")
 
 
 def _cells(found: Assessment) -> pl.DataFrame:
     shown = found.cells.drop("start_hour", "end_hour", "reason", "^availability_under_.*$")
-    return _in_percent(shown, "availability")
+    first = ["season", "period", "advice"]
+    return _in_percent(shown.select(*first, pl.exclude(first)), "availability")
 
 
 def _in_percent(table: pl.DataFrame, *names: str) -> pl.DataFrame:

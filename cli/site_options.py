@@ -41,6 +41,7 @@ class SiteOptions:
     ]
     clock: Annotated[str | None, option("NAME", "local (the default), utc or sunset.")]
     constants: Annotated[Path | None, option("FILE", "A CSV of constant,value.", **_FILE)]
+    evidence: Annotated[str | None, option("NAME", "all (the default), or pairs: without walls.")]
 
     def days(self) -> tuple[date | None, date | None]:
         first, last = (day.date() if day else None for day in (self.first_day, self.last_day))
@@ -78,6 +79,7 @@ class SiteOptions:
             "clock",
             "first_day",
             "last_day",
+            "evidence",
         )
         with as_usage():
             return ask(

@@ -91,6 +91,7 @@ def assess(
     first_day: date | str | None = None,
     last_day: date | str | None = None,
     constants: str | os.PathLike[str] | Mapping[str, float] | None = None,
+    evidence: str | None = None,
 ) -> Any:
     """A planning estimate of CAT I availability at a site, given as (latitude, longitude).
 
@@ -115,6 +116,7 @@ def assess(
         clock=clock,
         first_day=first_day,
         last_day=last_day,
+        evidence=evidence,
     )
     return assessing.assess(question, _folder(warehouse))
 

@@ -57,6 +57,7 @@ def _computed(question: Question, frame: pl.DataFrame) -> Result:
         "clock": question.clock,
         "from": question.first_day,
         "to": question.last_day,
+        "evidence": question.evidence,
     }
     given = (f"--{k}={shlex.quote(str(v))}" for k, v in options.items() if v is not None)
     return Result(f"-- Computed as by: ionograd assess {' '.join(given)}", frame)

@@ -65,6 +65,7 @@ class Constants:
 
     night_share: float = _constant(0.1, 0.001, 0.95, _OURS, "share of nights that may exceed")
     margin: float = _constant(0.1, 0, 2, _OURS, "of a local bound over the largest gradient")
+    open_availability: float = _constant(0.95, 0, 1, _OURS, "the least at which a cell is open")
 
     @property
     def k_ffmd(self) -> float:

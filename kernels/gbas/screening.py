@@ -31,6 +31,10 @@ class Threat:
     def flat(cls, slope_mm_km: float) -> Self:
         return cls((Segment(0, 90, slope_mm_km, slope_mm_km),))
 
+    @property
+    def steepest_mm_km(self) -> float:
+        return max(max(each.low_mm_km, each.high_mm_km) for each in self.segments)
+
     def slope_mm_km(self, elevation_deg: Floats) -> Floats:
         """The largest where segments overlap, and NaN where there is none."""
         lines = [np.interp(elevation_deg, s[:2], s[2:], np.nan, np.nan) for s in self.segments]

@@ -25,6 +25,8 @@ LEAST_SLANT_MM_KM = 50.0
 _LEAST_DEPTH_M = 2 * L1_DELAY_M_PER_TECU  # slant; a missed slip of one cycle is under it
 _LONGEST_BRIDGED_S = 120.0  # a wall goes on after so long without a counted step
 _SHAPE_SHARE = 0.1  # a real wall is not quite straight or frozen, and a step blurs its peak
+# A quick change on a line that seems to ride with the drift shows that it does not quite.
+_NARROWEST_M = 10e3
 _TRIAL_DIRECTIONS = 25
 
 
@@ -86,23 +88,27 @@ def sizes(steps: Steps, crossings: Crossings, drift: Drift) -> Sizes:
     """At each crossing's fastest step."""
     at = steps.take(crossings.peak)
     is_aimed = not np.isnan(drift.direction_rad)
-    turns_rad = np.linspace(-drift.turn_rad, drift.turn_rad, _TRIAL_DIRECTIONS)
-    normal = unit_vectors(np.nan_to_num(drift.direction_rad) + turns_rad)
+    turns = np.linspace(-1, 1, _TRIAL_DIRECTIONS)
+    normal = unit_vectors(np.nan_to_num(drift.direction_rad) + drift.turn_rad * turns)
     own_m_s, to_ground = at.velocity_m_s @ normal.T, _to_ground(at, normal)
     rate_mm_km_m_s = 1e6 * np.abs(at.rate_m_s)
 
-    # The best value takes the RMS of u − v, which stays finite where u is near v.
-    likely = [_TRIAL_DIRECTIONS // 2] if is_aimed else slice(1, None)
-    square = (own_m_s - drift.speed_m_s) ** 2 + drift.sigma_m_s**2
-    relative_m_s = np.sqrt(square[:, likely].mean(axis=1))
-    best = rate_mm_km_m_s * to_ground[:, likely].mean(axis=1) / relative_m_s
-
     slowest_m_s, fastest_m_s = _relative_range_m_s(own_m_s, drift)
-    low = rate_mm_km_m_s * (to_ground / fastest_m_s).min(axis=1) * (1 - _SHAPE_SHARE)
     slowest_m_s[slowest_m_s == 0] = np.nan
+    low = rate_mm_km_m_s * (to_ground / fastest_m_s).min(axis=1) * (1 - _SHAPE_SHARE)
     high = rate_mm_km_m_s * (to_ground / slowest_m_s).max(axis=1) * (1 + _SHAPE_SHARE)
+    may_ride = np.isnan(high)
+
+    # The best value takes the RMS of u − v, which stays finite where u is near v.
+    weight = np.exp(-0.5 * (LIMIT_SIGMAS * turns * is_aimed) ** 2)
+    square = (own_m_s - drift.speed_m_s) ** 2 + drift.sigma_m_s**2
+    square += (own_m_s * HEIGHT_SIGMA_M / HEIGHT_M) ** 2
+    relative_m_s = np.sqrt(square @ weight / weight.sum())
     duration_s = steps.end_s[crossings.last] - steps.end_s[crossings.first]
     duration_s += steps.step_s[crossings.first]
-    width_km = np.where(np.isnan(high), np.nan, relative_m_s * duration_s / 1000)
+    relative_m_s = np.maximum(relative_m_s, may_ride * _NARROWEST_M / duration_s)
+    best = np.maximum(rate_mm_km_m_s * (to_ground @ weight) / weight.sum() / relative_m_s, low)
+
+    width_km = np.where(may_ride, np.nan, relative_m_s * duration_s / 1000)
     # The steepest part of a wall may lie in its missing steps.
     return Sizes(best, low, np.where(crossings.is_whole, high, np.nan), width_km)

@@ -38,11 +38,7 @@ class Drift:
 
 
 def measured(
-    source: Source,
-    speed_m_s: float,
-    sigma_m_s: float,
-    direction_rad: float,
-    turn_rad: float
+    source: Source, speed_m_s: float, sigma_m_s: float, direction_rad: float, turn_rad: float
 ) -> Drift:
     if speed_m_s < 0:
         speed_m_s, direction_rad = -speed_m_s, direction_rad + np.pi

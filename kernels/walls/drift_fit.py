@@ -66,7 +66,9 @@ class _Pairs:
         products = slope @ slope.transpose(0, 2, 1)
 
         starts = np.flatnonzero(np.diff(line, prepend=-1))
-        trace_m = _CELL_M * (np.maximum.reduceat(xi, starts, 1) - np.minimum.reduceat(xi, starts, 1))
+        trace_m = _CELL_M * (
+            np.maximum.reduceat(xi, starts, 1) - np.minimum.reduceat(xi, starts, 1)
+        )
         scale = np.minimum(trace_m / _SHORTEST_TRACE_M, 1) ** 0.5
         scale /= np.sqrt(np.einsum("tii->ti", products)) + 1e-12
         return products[:, self.first, self.second] * scale[:, self.first] * scale[:, self.second]
@@ -105,7 +107,9 @@ def _best_direction_rad(pairs: _Pairs) -> float:
 def _peak(score: Floats) -> slice | None:
     """The speeds that score near the best. None if they reach an end, or a rival lies apart."""
     (high,) = np.nonzero(score >= _RIVAL_SHARE * score.max())
-    is_whole = high[0] > 0 and high[-1] < len(score) - 1 and np.diff(high, prepend=high[0]).max() <= 2
+    is_whole = (
+        high[0] > 0 and high[-1] < len(score) - 1 and np.diff(high, prepend=high[0]).max() <= 2
+    )
     return slice(high[0] - 1, high[-1] + 2) if is_whole else None
 
 

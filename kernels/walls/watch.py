@@ -29,6 +29,8 @@ def watched_quarters(steps: Steps, start_s: float, quarters: int) -> Bools:
     number = np.maximum(counts.sum(axis=1, keepdims=True), 1)
     means = (total(v * steps.step_s) / np.maximum(seen_s, 1) * counts for v in steps.velocity_m_s.T)
     east, north = ((v - v.sum(axis=1, keepdims=True) / number) * counts for v in means)
-    a, b, c = ((x * y / number).sum(axis=1) for x, y in ((east, east), (north, north), (east, north)))
+    a, b, c = (
+        (x * y / number).sum(axis=1) for x, y in ((east, east), (north, north), (east, north))
+    )
     least_variance = (a + b) / 2 - np.hypot((a - b) / 2, c)
     return (number[:, 0] >= _FEWEST_LINES) & (least_variance >= _LEAST_SPREAD_M_S**2)

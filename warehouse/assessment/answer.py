@@ -4,7 +4,10 @@ import calendar
 from collections.abc import Collection, Sequence
 from itertools import groupby
 
+from ..words import counted
+from .bounds import LOCAL
 from .cells import Cell
+from .evidence import Evidence
 
 # The months at which each season starts and ends, in the order of the year.
 SEASON_MONTHS = {
@@ -14,13 +17,21 @@ SEASON_MONTHS = {
     "december_solstice": (11, 1),
 }
 _CLOCK_ENDINGS = {"local": "", "utc": " UTC", "sunset": " from sunset"}
+_BOUND_NAMES = {
+    "conus": "the CONUS bound",
+    "brazil_largest": "Brazil's published bound",
+    "icao_apac": "the published bound for Asia and the Pacific",
+    LOCAL: "a local bound",
+}
+_SECOND_STATION_KM = 10  # short enough for the narrowest wall, and long enough against noise
+_ENOUGH_SYSTEMS = 3  # to fit the drift in most hours
 
 
 def percent(share: float) -> str:
     return f"{share:.1%}"
 
 
-def answer(cells: Sequence[Cell], clock: str, bound_is_given: bool) -> list[str]:
+def answer(cells: Sequence[Cell], clock: str) -> list[str]:
     """A line for each run of periods and set of seasons that fare alike."""
     if cells[0].claim == "assumed":
         return [f"{percent(cells[0].availability)} at all hours, if that bound and sigma_vig hold"]
@@ -29,14 +40,15 @@ def answer(cells: Sequence[Cell], clock: str, bound_is_given: bool) -> list[str]
         alike = [cell for period in runs for cell in period]
         hours = _hours(runs[0][0], runs[-1][0], clock)
         seasons = months({cell.season for cell in alike})
-        lines.append(f"{hours}, {seasons}: {_outcome(alike, bound_is_given)}")
+        lines.append(f"{hours}, {seasons}: {alike[0].advice.action}. {_why(alike)}")
     return lines
 
 
 def _kind(cell: Cell) -> tuple[object, ...]:
     """Cells share a line only if their availability lies in the same tenth."""
-    tenth = None if cell.claim == "none" else min(int(10 * cell.availability), 9)
-    return cell.claim, cell.verdict, cell.awaits_review, tenth
+    advice = cell.advice
+    tenth = None if advice.action == "unknown" else min(int(10 * advice.availability), 9)
+    return advice.action, advice.finding, advice.bound, cell.verdict == "exceeded", tenth
 
 
 def _runs(cells: Sequence[Cell]) -> list[list[list[Cell]]]:
@@ -82,23 +94,72 @@ def _span(values: Collection[float], form: str) -> str:
     return low if low == high else f"{low} to {high}"
 
 
-def _outcome(alike: Sequence[Cell], bound_is_given: bool) -> str:
-    first = alike[0]
-    shares = _span([cell.availability for cell in alike], ".1%")
-    slopes = _span([cell.bound_mm_km for cell in alike], ",.0f")
-    if first.claim == "at_most":
-        best = max(cell.availability for cell in alike)
-        return f"at most {percent(best)} (local bound so far: {slopes} mm/km)"
-    if first.claim == "estimate":
-        return shares + (f" (local bound: {slopes} mm/km)" if first.verdict == "exceeded" else "")
-    words = _why_unclaimed(first, bound_is_given)
-    return f"{words} ({shares} if the bound held)" if bound_is_given else words
+def _column(alike: Sequence[Cell], name: str) -> list[float]:
+    return [cell.found[name] or 0 for cell in alike]
 
 
-def _why_unclaimed(cell: Cell, bound_is_given: bool) -> str:
-    if cell.verdict == "exceeded":
-        no_local = "" if bound_is_given else ", with too little evidence for a local one"
-        return f"the bound is exceeded{no_local}"
-    if cell.verdict == "not_exceeded":
-        return "too little evidence for sigma_vig"
-    return "too little evidence" + (" until unresolved events are reviewed" * cell.awaits_review)
+def _why(alike: Sequence[Cell]) -> str:
+    advice = alike[0].advice
+    if advice.action == "unknown":
+        return "These hours were never watched throughout."
+    shares = _span([cell.advice.availability for cell in alike], ".1%")
+    slopes = _span([cell.advice.bound_mm_km for cell in alike], ",.0f")
+    name = _BOUND_NAMES.get(advice.bound, "your bound")
+    sentence = f"{_finding(alike)}, and availability is {shares} under {name} ({slopes} mm/km)."
+    return f"{sentence} {_lacking(alike)}" if advice.action == "provisional" else sentence
+
+
+def _finding(alike: Sequence[Cell]) -> str:
+    finding, is_over = alike[0].advice.finding, alike[0].verdict == "exceeded"
+    least_mm_km = max(_column(alike, "largest_mm_km"))
+    best_mm_km = max(_column(alike, "largest_wall_mm_km"))
+    if is_over and any(cell.found["decided_by"] == "pairs" for cell in alike):
+        steepest = f"gradients of up to {least_mm_km:,.0f} mm/km"
+    elif best_mm_km > least_mm_km:
+        steepest = f"walls of up to about {best_mm_km:,.0f} mm/km (at least {least_mm_km:,.0f})"
+    else:
+        steepest = f"gradients of up to {least_mm_km:,.0f} mm/km"
+    if finding == "bubbles":
+        return f"Plasma bubbles came with {steepest}" + (
+            ", over the bound" if is_over else ", which this data can't bound"
+        )
+    if finding == "exceeded":
+        return f"The bound is exceeded, with {steepest}"
+    if finding == "doubt":
+        return f"There were {steepest}, and some could be over the bound"
+    nights = _span(_column(alike, "nights"), ",")
+    return f"Nothing could have been over the bound on the {nights} dates watched".replace(
+        "the 1 dates", "the one date"
+    )
+
+
+def _lacking(alike: Sequence[Cell]) -> str:
+    """What keeps provisional cells from opening."""
+    more = [max(cell.found["nights_needed"] - cell.found["nights"], 0) for cell in alike]
+    if unresolved := sum(_column(alike, "unresolved_events")):
+        return f"Review the {counted(int(unresolved), 'unresolved event')}."
+    if max(more):
+        each = " in each season" * (len({cell.season for cell in alike}) > 1)
+        return f"To open, watch these hours on {_span(more, ',')} more dates{each}."
+    if alike[0].advice.finding == "clear":
+        return "To open, watch more quiet dates for sigma_vig, or give one."
+    return "The walls that were seen could be steeper than that."
+
+
+def remedies(cells: Sequence[Cell], evidence: Evidence | None) -> list[str]:
+    """What would measure the walls that are in doubt."""
+    unsure = any(c.advice.finding == "bubbles" or c.found.get("walls_in_doubt") for c in cells)
+    if evidence is None or not unsure:
+        return []
+    lines = []
+    if evidence.systems < _ENOUGH_SYSTEMS:
+        lines.append(
+            "A receiver that tracks four constellations would measure the drift, which narrows "
+            "the limits of the walls."
+        )
+    if not evidence.has_seeing_pair and evidence.magnetic_east_deg is not None:
+        lines.append(
+            f"A second station about {_SECOND_STATION_KM} km toward magnetic east "
+            f"({evidence.magnetic_east_deg:.0f}° from true north) would measure the walls directly."
+        )
+    return lines

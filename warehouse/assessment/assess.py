@@ -16,7 +16,7 @@ from ...kernels.gbas.sky import EPOCHS_S, Sky, sky_over
 from ..errors import WarehouseError
 from ..reading import connect_current
 from ..storage.catalog import CATALOG
-from .answer import answer
+from .answer import answer, remedies
 from .bounds import REFERENCE, published_bounds, threat_named
 from .cells import Cell, Screen, assumed_cell, judged_cells
 from .constants import constants_table, notice
@@ -38,12 +38,12 @@ class Assessment:
 
     def __repr__(self) -> str:
         cautions = (f"Caution: {each}" for each in self.cautions)
-        return "\n".join([*cautions, self.notice, self.answer])
+        return "\n".join([self.answer, *cautions, self.notice])
 
     @property
     def answer(self) -> str:
-        question = self.question
-        return "\n".join(answer(self.judged, question.clock, question.bound is not None))
+        lines = answer(self.judged, self.question.clock)
+        return "\n".join([*lines, *remedies(self.judged, self.evidence)])
 
     @property
     def notice(self) -> str:
@@ -71,6 +71,7 @@ class Assessment:
     def cells(self) -> pl.DataFrame:
         """A row per season and period."""
         rows = pl.DataFrame([self._row(cell) for cell in self.judged], infer_schema_length=None)
+        rows = rows.with_columns(advice=pl.Series([cell.advice.action for cell in self.judged]))
         return rows.cast({pl.Null: pl.Float64}).cast(
             dict.fromkeys(("verdict", "reason"), pl.String)
         )
@@ -177,8 +178,7 @@ def assess_with(question: Question, root: Path, query: Query | None) -> Assessme
         evidence = gather(question, query)
         cells = judged_cells(question, evidence, bounds, screened)
     else:
-        assert question.sigma_vig_mm_km is not None
-        evidence, cells = None, [assumed_cell(bound, threat, question.sigma_vig_mm_km, screened)]
+        evidence, cells = None, [assumed_cell(question, threat, screened)]
     return Assessment(question, sky, sky_name, evidence, cells, screened)
 
 

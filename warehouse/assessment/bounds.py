@@ -11,6 +11,8 @@ from ..errors import WarehouseError
 from .question import slope_in
 
 REFERENCE = "conus"
+LOCAL = "local"
+_ASIA_PACIFIC_DEG = (60, 180)  # of longitude
 _SEED = Path(__file__).parents[2] / "models" / "seeds" / "published_bounds.csv"
 _PAIR_GRADIENT = "pair_slant_gradient"
 
@@ -25,6 +27,12 @@ def published_names(bounds: pl.DataFrame) -> list[str]:
     names = published_bounds().filter(quantity=_PAIR_GRADIENT).sort("high_mm_km")["bound"]
     known = bounds.filter(quantity=_PAIR_GRADIENT)["bound"]
     return [name for name in names.unique(maintain_order=True) if name in known]
+
+
+def regional_bound(longitude_deg: float) -> str:
+    """The published bound for plasma bubbles. Brazil's, the steepest, serves where none is."""
+    west_deg, east_deg = _ASIA_PACIFIC_DEG
+    return "icao_apac" if west_deg <= longitude_deg <= east_deg else "brazil_largest"
 
 
 def threat_named(bound: str, bounds: pl.DataFrame, mask_deg: float) -> Threat:

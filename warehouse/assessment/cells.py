@@ -7,11 +7,11 @@ from typing import Any, Literal
 import polars as pl
 
 from ...kernels.gbas.screening import Screening, Threat
-from .bounds import REFERENCE, published_bounds, published_names, raised_to, threat_named
+from .advice import Advice, advise
+from .bounds import LOCAL, REFERENCE, published_bounds, published_names, raised_to, threat_named
 from .evidence import Evidence
 from .question import Question
 
-LOCAL = "local"
 ALL = "all"
 
 Screen = Callable[[Threat, float], Screening]
@@ -29,12 +29,13 @@ class Cell:
     threat: Threat
     sigma_vig_mm_km: float
     screening: Screening
+    advice: Advice
     start_hour: float = 0
     end_hour: float = 24
     verdict: str | None = None
     reason: str | None = None
     under_bounds: dict[str, float] = field(default_factory=dict)  # where nothing is claimed
-    awaits_review: bool = False  # it has its nights, and unresolved events hold it back
+    found: dict[str, Any] = field(default_factory=dict)  # its row of `threat_verdict`
 
     @property
     def availability(self) -> float:
@@ -42,12 +43,18 @@ class Cell:
 
     @property
     def bound_mm_km(self) -> float:
-        return max(max(each.low_mm_km, each.high_mm_km) for each in self.threat.segments)
+        return self.threat.steepest_mm_km
 
 
-def assumed_cell(bound: str, threat: Threat, sigma_vig_mm_km: float, screen: Screen) -> Cell:
+def assumed_cell(question: Question, threat: Threat, screen: Screen) -> Cell:
+    """No evidence can open it, but the user's own values can close it."""
+    bound, sigma_vig_mm_km = question.bound, question.sigma_vig_mm_km
+    assert bound is not None and sigma_vig_mm_km is not None
     screening = screen(threat, sigma_vig_mm_km)
-    return Cell(ALL, ALL, "assumed", bound, threat, sigma_vig_mm_km, screening)
+    availability = float(screening.available.mean())
+    action = "closed" if availability < question.constants.open_availability else "unknown"
+    advice = Advice(action, "unwatched", bound, threat.steepest_mm_km, availability)
+    return Cell(ALL, ALL, "assumed", bound, threat, sigma_vig_mm_km, screening, advice)
 
 
 def judged_cells(
@@ -89,6 +96,10 @@ def _judged(
         if claim == "none" and not screen(threat, sigma_mm_km).available.all():
             claim = "at_most"
     others = threats if claim == "none" else {}
+
+    def availability_under(threat: Threat) -> float:
+        return float(screen(threat, sigma_mm_km).available.mean())
+
     return Cell(
         verdict["season"],
         verdict["period"],
@@ -97,10 +108,11 @@ def _judged(
         threat,
         sigma_mm_km,
         screen(threat, sigma_mm_km),
+        advise(question, verdict, threats, availability_under, sigma_is_known),
         float(verdict["start_hour"]),
         float(verdict["end_hour"]),
         verdict["verdict"],
         verdict["reason"],
-        {name: float(screen(each, sigma_mm_km).available.mean()) for name, each in others.items()},
-        verdict["verdict"] == "insufficient" and verdict["nights"] >= verdict["nights_needed"],
+        {name: availability_under(each) for name, each in others.items()},
+        verdict,
     )

@@ -8,9 +8,14 @@ import polars as pl
 from ..query.cautions import caution_sentences, cautions_sql
 from ..storage.catalog import literal
 from .bounds import REFERENCE
-from .question import Question
+from .question import EVIDENCE, Question
 
 Query = Callable[[str], pl.DataFrame]
+
+_UNSEARCHED = (
+    "An earlier release loaded this warehouse, so it has no walls, and only pairs count, whichever "
+    "way they lie. Run `ionograd rebuild`."
+)
 
 
 @dataclass(frozen=True)
@@ -19,14 +24,18 @@ class Evidence:
     nominal: pl.DataFrame  # `site_sigma_vig`
     simulated: bool
     cautions: list[str]
+    systems: int  # the most constellations that a station gave on one day
+    has_seeing_pair: bool  # a short baseline lies across the magnetic meridian
+    magnetic_east_deg: float | None
 
 
 def verdicts_sql(question: Question, stations: Sequence[str] | None = None) -> str:
-    """`stations` keeps only the pairs that include one of those."""
+    """`stations` keeps only those stations and their pairs."""
     against = f"against := {literal(question.bound or REFERENCE)}"
     margin = f"margin := {question.constants.margin}"
     own = "" if stations is None else f", stations := [{', '.join(map(literal, stations))}]"
-    return f"select * from threat_verdict({_arguments(question)},\n    {against}, {margin}{own})"
+    named = ", ".join([against, margin, *_evidence(question)])
+    return f"select * from threat_verdict({_arguments(question)},\n    {named}{own})"
 
 
 def nominal_sql(question: Question) -> str:
@@ -35,8 +44,13 @@ def nominal_sql(question: Question) -> str:
 
 def proposed_sql(question: Question) -> str:
     against = f"against := {literal(question.bound or REFERENCE)}"
-    named = ", ".join([against, f"margin := {question.constants.margin}", *_days(question)])
+    margin = f"margin := {question.constants.margin}"
+    named = ", ".join([against, margin, *_days(question), *_evidence(question)])
     return f"select * from proposed_bound({_circle(question)},\n    {named})"
+
+
+def _evidence(question: Question) -> list[str]:
+    return [] if question.evidence == EVIDENCE[0] else [f"evidence := '{question.evidence}'"]
 
 
 def _days(question: Question) -> list[str]:
@@ -62,9 +76,12 @@ def gather(question: Question, query: Query) -> Evidence:
     sites = query(f"select * from store.site_stations({_circle(question)})")
     near = sorted(sites.filter("is_near")["station"])
     cautions = query(cautions_sql(near, question.first_day, question.last_day))
+    means = query(f"select * from store.site_means({_circle(question)})").row(0, named=True)
+    unsearched = means.pop("unsearched") and question.evidence == EVIDENCE[0]
     return Evidence(
         query(verdicts_sql(question)),
         query(nominal_sql(question)),
         sites["simulated"].any(),
-        caution_sentences(cautions),
+        [_UNSEARCHED] * bool(unsearched) + caution_sentences(cautions),
+        **means,
     )

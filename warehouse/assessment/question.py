@@ -15,6 +15,7 @@ RADIUS_KM = 100.0
 PERIODS = (0.0, 3.0, 6.0, 18.0, 21.0)
 CLOCKS = {"local": "local solar time", "utc": "UTC", "sunset": "hours from sunset"}
 INFLATIONS = ("sigma_vig", "targeted")
+EVIDENCE = ("all", "pairs")
 _MOST_MM_KM = 100_000
 
 
@@ -36,6 +37,7 @@ class Question:
     first_day: date | None = None
     last_day: date | None = None
     constants: Constants = field(default_factory=Constants)
+    evidence: str = EVIDENCE[0]
 
     def __post_init__(self) -> None:
         _require("The latitude", self.latitude_deg, -90, 90, "degrees north")
@@ -52,6 +54,7 @@ class Question:
         if self.first_day and self.last_day and self.first_day > self.last_day:
             raise WarehouseError("The first day lies after the last. Swap them.")
         _require_among("inflation", self.inflation, INFLATIONS)
+        _require_among("evidence", self.evidence, EVIDENCE)
         check_periods(self.periods, self.clock)
 
     @property

@@ -73,8 +73,8 @@ def basis(found: Assessment, *, with_sigma_vig: bool = True) -> list[str]:
             lines.append(f"Where none was measured, the CONUS {stand_in_mm_km:g} mm/km stands in.")
     if any(cell.verdict == "exceeded" and not question.bound for cell in found.judged):
         lines.append(
-            "Where the CONUS bound is exceeded, the local one is the largest pair gradient of that "
-            f"season and period plus {100 * constants.margin:g}%."
+            "Where the CONUS bound is exceeded, the local one is the steepest pair gradient or "
+            f"wall of that season and period plus {100 * constants.margin:g}%."
         )
     if found.cells["sigma_vig_mm_km"].gt(constants.most_sigma_vig_mm_km).any():
         lines.append(

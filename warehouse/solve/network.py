@@ -79,7 +79,9 @@ def magnetic_fields(places: Places) -> list[Field]:
     found = {}
     for year in {place["first_day"].year for place in places}:
         rows = [row for row, place in enumerate(places) if place["first_day"].year == year]
-        north, east = np.array([(places[r]["latitude_deg"], places[r]["longitude_deg"]) for r in rows]).T
+        north, east = np.array(
+            [(places[r]["latitude_deg"], places[r]["longitude_deg"]) for r in rows]
+        ).T
         angles_deg = np.round(dip_and_east_deg(north, east, year), 2).T.tolist()
         found |= {row: Field(*angles) for row, angles in zip(rows, angles_deg, strict=True)}
     return [found[row] for row in range(len(places))]

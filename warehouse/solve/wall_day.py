@@ -122,7 +122,9 @@ def _wall_columns(
         "drift_source": np.full(len(at.end_s), drift.source),
         "among_bubbles": np.full(len(at.end_s), are_bubbles),
     }
-    return {name: values[found.slant_mm_km >= LEAST_SLANT_MM_KM] for name, values in columns.items()}
+    return {
+        name: values[found.slant_mm_km >= LEAST_SLANT_MM_KM] for name, values in columns.items()
+    }
 
 
 def _walls_frame(hours: list[dict[str, np.ndarray]], rows: pl.DataFrame) -> pl.DataFrame:

@@ -63,6 +63,15 @@ models:
       meta:
         parameters: site_latitude_deg, site_longitude_deg, radius_km
 
+  - name: site_means
+    description: >-
+      What a site has for measuring walls. It is `unsearched` if a release without walls wrote it.
+    config:
+      schema: store
+      materialized: table_macro
+      meta:
+        parameters: site_latitude_deg, site_longitude_deg, radius_km
+
   - name: site_pair_bins
     description: The bins outside events of every pair with a station within a radius, each in its period.
     config:

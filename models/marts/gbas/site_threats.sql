@@ -55,30 +55,42 @@ threats as (
     where {{ takes_walls('evidence') }}
 ),
 
--- Where two segments of the bound meet, the upper one takes the sample.
-compared as (
+reference as (
+    select list(parts) as segments from {{ ref('bound_segments') }}(against) as parts
+),
+
+-- Where segments of the bound meet or overlap, the highest holds, as in the screening.
+bounded as (
     select
         threats.*,
-        {{ bound_at('segments', 'threats.elevation_deg') }} as bound_mm_km,
-        coalesce(threats.low_mm_km > bound_mm_km, false) as too_steep,
+        list_max([
+            struct_pack(mm_km := {{ bound_at('part', 'threats.elevation_deg') }}, limits := part)
+            for part in reference.segments
+            if threats.elevation_deg between part.low_elevation_deg and part.high_elevation_deg
+        ]) as at_elevation
+    from threats
+    cross join reference
+),
+
+compared as (
+    select
+        * exclude (at_elevation),
+        at_elevation.mm_km as bound_mm_km,
+        coalesce(low_mm_km > bound_mm_km, false) as too_steep,
         coalesce(
             too_steep
-            or threats.least_m_s > segments.max_speed_m_s
+            or least_m_s > at_elevation.limits.max_speed_m_s
             or (
-                threats.least_m_s > segments.fast_from_m_s
-                and threats.low_mm_km > segments.fast_mm_km
+                least_m_s > at_elevation.limits.fast_from_m_s
+                and low_mm_km > at_elevation.limits.fast_mm_km
             )
-            or threats.least_depth_m > segments.max_depth_m,
+            or least_depth_m > at_elevation.limits.max_depth_m,
             false
         ) as over_bound,
-        coalesce(threats.ceiling_mm_km > bound_mm_km and not over_bound, false) as in_doubt,
-        threats.width_km + threats.width_limit_km < segments.min_width_km
-        or threats.width_km - threats.width_limit_km > segments.max_width_km as of_other_width
-    from threats
-    left join {{ ref('bound_segments') }}(against) as segments
-        on
-            threats.elevation_deg >= segments.low_elevation_deg
-            and least(threats.elevation_deg, 89.999) < segments.high_elevation_deg
+        coalesce(ceiling_mm_km > bound_mm_km and not over_bound, false) as in_doubt,
+        width_km + width_limit_km < at_elevation.limits.min_width_km
+        or width_km - width_limit_km > at_elevation.limits.max_width_km as of_other_width
+    from bounded
 )
 
 select

@@ -27,7 +27,8 @@ filled as (
         {% for name in counts %}
             coalesce(found.{{ name }}, 0)::bigint as {{ name }},
         {% endfor %}
-        {{ nights_needed() }} as nights_needed
+        {{ nights_needed() }} as nights_needed,
+        {{ with_margin('found.best_mm_km') }} as local_mm_km
     from cells
     left join {{ ref('threat_evidence') }}(
         site_latitude_deg, site_longitude_deg, radius_km, against, periods, clock, first_day,
@@ -40,10 +41,9 @@ weighed as (
         *,
         pair_over_mm_km is not null or events_over_bound > 0 as pairs_exceed,
         pairs_exceed or walls_over_bound > 0 as exceeded,
-        if(exceeded, {{ with_margin('best_mm_km') }}, null) as proposed_mm_km,
         -- Where the bound is exceeded, the doubt is about the local one that replaces it.
         (walls_in_doubt + walls_over_bound > 0 or pair_doubt_mm_km is not null)
-        and ceiling_mm_km > coalesce(proposed_mm_km, 0) as in_doubt,
+        and ceiling_mm_km > if(exceeded, local_mm_km, 0) as in_doubt,
         {{ share_limit('nights') }} as share_limit,
         nights >= nights_needed and unresolved_events = 0 and not in_doubt as enough_evidence
     from filled
@@ -108,11 +108,10 @@ worded as (
             )
         end as watch,
         if(
-            nights > 0 and not exceeded,
+            nights > 0 and not exceeded and not in_doubt,
             format(
                 '{} to {:.1f}% of {}s may exceed the bound (95% confidence).',
-                if(unresolved_events > 0 or in_doubt, 'If none of those is over it, up', 'Up'),
-                100 * share_limit, noun
+                if(unresolved_events > 0, 'If nothing is hidden, up', 'Up'), 100 * share_limit, noun
             ),
             null
         ) as confidence,
@@ -137,7 +136,7 @@ select
     enough_evidence,
     largest_mm_km,
     worst_event_id,
-    proposed_mm_km,
+    if(exceeded, local_mm_km, null) as proposed_mm_km,
     events_over_bound,
     events_of_other_width,
     unresolved_events,

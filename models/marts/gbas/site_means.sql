@@ -1,0 +1,24 @@
+with members as (
+    select * from {{ ref('site_stations') }}(site_latitude_deg, site_longitude_deg, radius_km)
+),
+
+station_days as (
+    select count(*) as systems
+    from {{ ref('stg_system_days') }}
+    where solved > 0 and station in (select members.station from members)
+    group by station, day
+),
+
+pairs as (
+    select * from {{ ref('stg_pairs') }}
+    where reason is null and baseline_km <= {{ short_baseline_km() }}
+)
+
+select
+    (select coalesce(max(station_days.systems), 0) from station_days) as systems,
+    coalesce(bool_or({{ wall_share('pairs', 'members') }} >= {{ least_wall_share() }}), false)
+        as has_seeing_pair,
+    arg_min(members.magnetic_east_deg, members.station) as magnetic_east_deg,
+    bool_or(members.magnetic_east_deg is null) as unsearched
+from members
+left join pairs on members.station = pairs.station_a
