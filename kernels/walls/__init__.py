@@ -1,1 +1,1 @@
-"""Gradients in space from one station: the drift of the ionosphere, and the walls that it carries."""
+"""Gradients in space from one station: the ionosphere's drift, and the walls that it carries."""

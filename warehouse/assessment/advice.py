@@ -3,13 +3,14 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from ...kernels.gbas.screening import Threat
 from .bounds import LOCAL, raised_to, regional_bound
 from .question import Question
 
-Action = Literal["open", "closed", "provisional", "unknown"]
+Action = Literal["closed", "open", "provisional", "unknown"]
+ACTIONS = get_args(Action)
 # What the evidence shows: nothing watched, nothing near the bound, bubbles that the site can't
 # bound, a gradient over the bound, or one that could be.
 Finding = Literal["unwatched", "clear", "bubbles", "exceeded", "doubt"]
@@ -60,7 +61,7 @@ def advise(
     bound = verdict["bound"]
     threat = threats[bound]
     if needed_mm_km > min(min(each.low_mm_km, each.high_mm_km) for each in threat.segments):
-        bound = regional if needed_mm_km == regional_mm_km else LOCAL
+        bound = regional if finding == "bubbles" and needed_mm_km == regional_mm_km else LOCAL
         threat = raised_to(threat, needed_mm_km)
     availability = availability_under(threat)
     holds = verdict["enough_evidence"] or (_is_complete(verdict) and needed_mm_km >= ceiling_mm_km)

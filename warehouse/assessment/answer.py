@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from itertools import groupby
 
 from ..words import counted
+from .advice import ACTIONS
 from .bounds import LOCAL
 from .cells import Cell
 from .evidence import Evidence
@@ -23,7 +24,7 @@ _BOUND_NAMES = {
     "icao_apac": "the published bound for Asia and the Pacific",
     LOCAL: "a local bound",
 }
-_SECOND_STATION_KM = 10  # short enough for the narrowest wall, and long enough against noise
+_BASELINE_KM = 10  # short enough for the narrowest wall, and long enough against noise
 _ENOUGH_SYSTEMS = 3  # to fit the drift in most hours
 
 
@@ -36,7 +37,7 @@ def answer(cells: Sequence[Cell], clock: str) -> list[str]:
     if cells[0].claim == "assumed":
         return [f"{percent(cells[0].availability)} at all hours, if that bound and sigma_vig hold"]
     lines = []
-    for runs in _runs(cells):
+    for runs in sorted(_runs(cells), key=lambda runs: ACTIONS.index(runs[0][0].advice.action)):
         alike = [cell for period in runs for cell in period]
         hours = _hours(runs[0][0], runs[-1][0], clock)
         seasons = months({cell.season for cell in alike})
@@ -105,7 +106,7 @@ def _why(alike: Sequence[Cell]) -> str:
     shares = _span([cell.advice.availability for cell in alike], ".1%")
     slopes = _span([cell.advice.bound_mm_km for cell in alike], ",.0f")
     name = _BOUND_NAMES.get(advice.bound, "your bound")
-    sentence = f"{_finding(alike)}, and availability is {shares} under {name} ({slopes} mm/km)."
+    sentence = f"{_finding(alike)}. Under {name} ({slopes} mm/km), availability is {shares}."
     return f"{sentence} {_lacking(alike)}" if advice.action == "provisional" else sentence
 
 
@@ -120,17 +121,17 @@ def _finding(alike: Sequence[Cell]) -> str:
     else:
         steepest = f"gradients of up to {least_mm_km:,.0f} mm/km"
     if finding == "bubbles":
-        return f"Plasma bubbles came with {steepest}" + (
-            ", over the bound" if is_over else ", which this data can't bound"
-        )
+        ending = "over the bound" if is_over else "and this data can't show how steep they get"
+        return f"Plasma bubbles came with {steepest}, {ending}"
     if finding == "exceeded":
         return f"The bound is exceeded, with {steepest}"
     if finding == "doubt":
         return f"There were {steepest}, and some could be over the bound"
-    nights = _span(_column(alike, "nights"), ",")
-    return f"Nothing could have been over the bound on the {nights} dates watched".replace(
-        "the 1 dates", "the one date"
-    )
+    return f"Nothing seen on {_dates(_column(alike, 'nights'))} could be over the bound"
+
+
+def _dates(counts: Sequence[float], kind: str = "date") -> str:
+    return f"{_span(counts, ',')} {kind}{'s' * (max(counts) != 1)}"
 
 
 def _lacking(alike: Sequence[Cell]) -> str:
@@ -140,7 +141,7 @@ def _lacking(alike: Sequence[Cell]) -> str:
         return f"Review the {counted(int(unresolved), 'unresolved event')}."
     if max(more):
         each = " in each season" * (len({cell.season for cell in alike}) > 1)
-        return f"To open, watch these hours on {_span(more, ',')} more dates{each}."
+        return f"To open, watch these hours on {_dates(more, 'more date')}{each}."
     if alike[0].advice.finding == "clear":
         return "To open, watch more quiet dates for sigma_vig, or give one."
     return "The walls that were seen could be steeper than that."
@@ -148,18 +149,25 @@ def _lacking(alike: Sequence[Cell]) -> str:
 
 def remedies(cells: Sequence[Cell], evidence: Evidence | None) -> list[str]:
     """What would measure the walls that are in doubt."""
-    unsure = any(c.advice.finding == "bubbles" or c.found.get("walls_in_doubt") for c in cells)
-    if evidence is None or not unsure:
+    has_bubbles = any(cell.advice.finding == "bubbles" for cell in cells)
+    if evidence is None or not (has_bubbles or any(_column(cells, "walls_in_doubt"))):
         return []
     lines = []
+    if has_bubbles and any(cell.advice.action == "provisional" for cell in cells):
+        lines.append("Bubbles come to this site, so provisional hours of the night may yet close.")
     if evidence.systems < _ENOUGH_SYSTEMS:
         lines.append(
-            "A receiver that tracks four constellations would measure the drift, which narrows "
-            "the limits of the walls."
+            "A receiver that tracks four constellations would measure the drift in most hours, "
+            "which narrows the limits of the walls."
         )
-    if not evidence.has_seeing_pair and evidence.magnetic_east_deg is not None:
+    if has_bubbles and not evidence.has_seeing_pair and evidence.magnetic_east_deg is not None:
         lines.append(
-            f"A second station about {_SECOND_STATION_KM} km toward magnetic east "
+            f"A second station about {_BASELINE_KM} km toward magnetic east "
             f"({evidence.magnetic_east_deg:.0f}° from true north) would measure the walls directly."
+        )
+    elif not (has_bubbles or evidence.has_seeing_pair):
+        lines.append(
+            f"Two more stations about {_BASELINE_KM} km away, in different directions, would "
+            "measure the walls directly."
         )
     return lines

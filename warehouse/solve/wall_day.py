@@ -57,7 +57,7 @@ def steps_of(rows: pl.DataFrame, place_deg: tuple[float, float]) -> Steps:
 def solve_wall_day(
     rows: pl.DataFrame, day: date, site: Site, fronts: Fronts
 ) -> dict[str, pl.DataFrame]:
-    """`rows` cover the day and its margins. `fronts` has this day's `peak_time` and FRONT_MOTION."""
+    """`rows` cover the day and its margins. `fronts` has `peak_time` and FRONT_MOTION."""
     steps = steps_of(rows, (site.latitude_deg, site.longitude_deg))
     midnight_s = datetime.combine(day, time(), UTC).timestamp()
     crossings = find_crossings(steps)
