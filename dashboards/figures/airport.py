@@ -38,7 +38,8 @@ from .threat import pair_bounds
 _CURVE_STEP_MM_KM = 25
 # In a column of print, a cell of three hours has room for five characters.
 _NARROW_LABEL = (
-    "width < 400 ? replace(replace(datum.label, 'exceeded', 'over'), ' ', '\\n') : datum.label"
+    "width < 520 ? replace(replace(datum.label, 'provisional', 'prov.'), 'closed', 'shut')"
+    " : datum.label"
 )
 
 
@@ -70,9 +71,17 @@ def cell_name(cell: Cell) -> str:
 
 
 def _label(cell: Cell) -> str:
-    if cell.claim == "none":
-        return "exceeded" if cell.verdict == "exceeded" else "?"
-    return ("≤ " if cell.claim == "at_most" else "") + percent(cell.availability)
+    action = cell.advice.action
+    return (
+        "?"
+        if action == "unknown" and cell.claim != "assumed"
+        else f"{action}\n{percent(cell.advice.availability)}"
+    )
+
+
+def _shaded(cell: Cell) -> float | None:
+    """A provisional figure is printed, but takes no colour that would pass for a claim."""
+    return cell.advice.availability if cell.advice.action in ("open", "closed") else None
 
 
 @dataclass(frozen=True)
@@ -94,10 +103,11 @@ class Airport:
         grid = found.cells.select(
             pl.col("season").replace(SEASONS),
             "period",
-            "availability",
-            "bound_mm_km",
+            "advice",
             "sigma_vig_mm_km",
             "reason",
+            availability=pl.Series([_shaded(cell) for cell in found.judged], dtype=pl.Float64),
+            bound_mm_km=pl.Series([float(cell.advice.bound_mm_km) for cell in found.judged]),
             label=pl.Series([_label(cell) for cell in found.judged]),
             from_h=start_h,
             to_h=start_h + 24 - (pl.col("start_hour") - pl.col("end_hour")) % 24,
@@ -146,8 +156,9 @@ class Airport:
         return Figure(
             "availability",
             "CAT I availability by season and hour",
-            "The share of a day's geometries that stay usable under each cell's own bound and "
-            "sigma_vig. ? marks too little evidence, and ≤ a local bound that more data may raise.",
+            "The advice, and the share of a day's geometries that stay usable under the bound that "
+            "the evidence calls for. A provisional cell has too little evidence to open, and ? "
+            "marks one that was not watched.",
             _computed(found.question, found.cells),
             chart=alt.layer(*layers, height=44 * grid["season"].n_unique()),
             drawn={"grid": grid},
@@ -199,7 +210,9 @@ class Airport:
                 tooltip=tooltips(seen, "bound_mm_km", "availability"),
             )
         )
-        marks = " Each mark is the largest pair gradient of a season and period." * bool(len(seen))
+        marks = " Each mark is the largest gradient measured in a season and period." * bool(
+            len(seen)
+        )
         return Figure(
             "availability-against-bound",
             "Availability against the bound",

@@ -10,6 +10,7 @@ from ..data.source import Snapshot
 from . import (
     bubbles,
     climatology,
+    drift,
     events,
     levels,
     months,
@@ -20,6 +21,7 @@ from . import (
     stations,
     subjects,
     threat,
+    threat_space,
 )
 from .airport import Airport
 from .exhibits import Figure
@@ -34,7 +36,7 @@ _EVENT = (*_DAYS, "event")
 _PAIRS = (*_DAYS, "site", "radius")
 _AIRPORT = (
     *("site", "heading", "radius", "from", "to", "bound", "sigma-vig", "almanac", "day"),
-    *("inflation", "periods", "clock", "constants"),
+    *("inflation", "periods", "clock", "constants", "evidence"),
 )
 
 
@@ -108,6 +110,18 @@ CHARTS = {
         subjects.a_night,
         (*_NIGHT, "step"),
     ),
+    "night-drift": Entry(
+        "a night's drift, hour by hour",
+        _uncoloured(drift.speeds),
+        subjects.a_night,
+        (*_DAYS, "night", "hours"),
+    ),
+    "night-overlay": Entry(
+        "a night's traces, laid over one another by the drift",
+        _uncoloured(drift.overlay),
+        subjects.a_night,
+        _NIGHT,
+    ),
     "steepest-night": Entry(
         "vertical TEC over gradients, for the night of the steepest step",
         night.portrait,
@@ -134,7 +148,10 @@ CHARTS = {
         "the ionosphere-free phase around an event", events.witness_trace, subjects.an_event, _EVENT
     ),
     "pair-events": Entry(
-        "pair events against the bounds", threat.pair_events, subjects.pairs, (*_PAIRS, "bound")
+        "walls and pair events against the bounds",
+        threat_space.figure,
+        subjects.threats,
+        (*_PAIRS, "bound"),
     ),
     "threat-model": Entry(
         "the largest pair gradient by elevation and local time",

@@ -249,14 +249,18 @@ def an_event(source: Snapshot, filters: Filters) -> Subject:
     return Subject((source, event), chosen, f"Event {event_id}, {event['review']}.")
 
 
-def pairs(source: Snapshot, filters: Filters) -> Subject:
+def threats(source: Snapshot, filters: Filters, *, needs_pairs: bool = False) -> Subject:
     check_bound(source, filters.bound)
     checked_stations(source, None, filters.site)
     model = threat.Threat(source, filters.site, filters.chosen, filters.bound)
-    if not model.worst:
+    if not model.worst and (needs_pairs or model.steepest_walls.frame.is_empty()):
         raise WarehouseError(" ".join(["There is nothing to draw.", *model.warnings]))
-    words = f"Every pair that includes {model.members}."
+    words = f"Every pair that includes {model.members}." if model.worst else ""
     return Subject((model,), model.chosen, words, model.warnings)
+
+
+def pairs(source: Snapshot, filters: Filters) -> Subject:
+    return threats(source, filters, needs_pairs=True)
 
 
 def a_fit(source: Snapshot, filters: Filters) -> Subject:

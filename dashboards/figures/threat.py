@@ -1,4 +1,4 @@
-"""Pair gradients against the bounds, for one site."""
+"""Pair gradients and walls against the bounds, for one site."""
 
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
@@ -16,20 +16,13 @@ from ..data.source import Result, Snapshot
 from .exhibits import Figure, Table
 from .filters import dates, ignored
 from .style import (
-    BLUE,
-    CROSS,
     FAINT,
     HEAT,
     INK,
-    MUTED,
-    ORANGE,
     PALE,
     PAPER,
-    VERMILION,
-    colour_by,
     data,
     largest,
-    shape_by,
     smallest,
     tooltips,
     x_of,
@@ -44,9 +37,8 @@ _FRONT_LIMITS = (
     "fast_from_m_s",
     "fast_mm_km",
 )
-_MOST_EVENTS = 4000
+_MOST_WALLS = 10
 _EVERYWHERE = Vicinity(0, 0, 20_100)  # half way round the Earth
-_REVIEWS: tuple[str, ...] = ("accepted", "unreviewed", "conflicting", "rejected")
 
 
 def distances(source: Snapshot, latitude_deg: float, longitude_deg: float) -> pl.DataFrame:
@@ -65,7 +57,7 @@ def pair_bounds(source: Snapshot) -> Result:
 
 @dataclass(frozen=True)
 class Threat:
-    """The pairs that include a station near the site. With no site, the chosen stations'."""
+    """The stations near the site, and their pairs. With no site, the chosen stations."""
 
     source: Snapshot
     site: Vicinity | None
@@ -143,7 +135,7 @@ class Threat:
             reach_km = self.source.settings["pair_distance_km"]
             return (
                 f"No station here has another within {reach_km:g} km, so there is no baseline and "
-                "nothing can be set against a bound."
+                "only walls can be set against a bound."
             )
         if ever["days"].sum() and (chosen.first_day or chosen.last_day):
             return f"The pairs here have no data {dates(chosen)}, though they have on other dates."
@@ -153,6 +145,14 @@ class Threat:
     def worst(self) -> dict | None:
         seen = self.cells.frame.drop_nulls("largest_mm_km").sort("largest_mm_km")
         return seen.row(-1, named=True) if len(seen) else None
+
+    @property
+    def steepest_walls(self) -> Result:
+        return self.query("steepest_walls", most_walls=_MOST_WALLS)
+
+    @property
+    def has_evidence(self) -> bool:
+        return bool(self.worst or self.verdicts["nights"].any() or self.verdicts["walls"].any())
 
     @property
     def members(self) -> str:
@@ -168,78 +168,6 @@ class Threat:
         if self.site is None:
             return f"{stations} chosen"
         return f"{stations} within {self.site.radius_km:,g} km of {self.question.place}"
-
-
-def _bound_lines(bounds: pl.DataFrame, top: float) -> dict[str, pl.DataFrame]:
-    ends = [
-        bounds.select(
-            pl.col("bound").replace(BOUNDS),
-            elevation_deg=f"{end}_elevation_deg",
-            pair_gradient_mm_km=f"{end}_mm_km",
-        )
-        for end in ("low", "high")
-    ]
-    lines = pl.concat(ends).sort("elevation_deg")
-    labels = lines.group_by("bound").last().sort("pair_gradient_mm_km")
-    heights: list[float] = []
-    for height in labels["pair_gradient_mm_km"]:
-        heights.append(max(height, heights[-1] + top / 24) if heights else height)
-    return {"lines": lines, "labels": labels.with_columns(pair_gradient_mm_km=pl.Series(heights))}
-
-
-def pair_events(threat: Threat) -> Figure:
-    source = threat.source
-    result, bounds = (
-        source.query("pair_events", threat.chosen, most_events=_MOST_EVENTS),
-        pair_bounds(source),
-    )
-    frame, threshold = result.frame, source.settings["event_threshold_mm_km"]
-    is_thinned = source.query("event_counts", threat.chosen).row["pair_events"] > _MOST_EVENTS
-    top = 1.06 * max(
-        largest(frame, "pair_gradient_mm_km") or 0, largest(bounds.frame, "high_mm_km")
-    )
-    at = {
-        "x": x_of("elevation_deg", scale=alt.Scale(domain=[0, 90])).axis(
-            values=[*range(0, 91, 15)], tickCount=7
-        ),
-        "y": y_of("pair_gradient_mm_km", scale=alt.Scale(domain=[0, top], nice=False)),
-    }
-    is_chosen = alt.FieldEqualPredicate(field="bound", equal=threat.bound_name)
-    lines = data("lines").encode(**at, detail="bound:N")
-    present = [review for review in _REVIEWS if review in frame["review"]]
-    looks = dict(
-        zip(
-            _REVIEWS,
-            [(VERMILION, "square"), (BLUE, "circle"), (ORANGE, "diamond"), (MUTED, CROSS)],
-            strict=True,
-        )
-    )
-    dots = data().mark_point(size=40, strokeWidth=1.5, opacity=0.85)
-    layers = [
-        lines.transform_filter(~is_chosen).mark_line(color=MUTED, strokeWidth=1, strokeDash=[5, 4]),
-        lines.transform_filter(is_chosen).mark_line(color=INK, strokeWidth=2),
-        data("labels").mark_text(align="left", dx=6, limit=150).encode(**at, text="bound:N"),
-        dots.encode(
-            **at,
-            color=colour_by("review", present, [looks[review][0] for review in present]),
-            shape=shape_by("review", present, [looks[review][1] for review in present]),
-            tooltip=tooltips(frame),
-        ),
-    ]
-    return Figure(
-        "pair-events",
-        "Pair events against the bounds",
-        f"The peak of each event over {threshold:g} mm/km, slant, per km of ground. A pair sees "
-        "only the part of a gradient along its baseline. Unresolved events have no value to plot."
-        + " Of many events at one place on the chart, the steepest is drawn."
-        * is_thinned,
-        result,
-        f"No pair gradient that has a value exceeded {threshold:g} mm/km, so there is no event to "
-        "set against the bounds.",
-        alt.layer(*layers, height=340),
-        {"bounds": bounds},
-        _bound_lines(bounds.frame, top),
-    )
 
 
 def threat_grid(threat: Threat) -> Figure:
@@ -310,16 +238,29 @@ def verdict_table(
     question: Question, verdicts: pl.DataFrame, stations: tuple[str, ...] | None = None
 ) -> Table:
     bound = question.bound or REFERENCE
-    shown = {"season", "period", "verdict", "largest_mm_km", "shortest_baseline_km", "reason"}
+    shown = {"season", "period", "verdict", "largest_mm_km", "largest_wall_mm_km", "reason"}
     reason_last = verdicts.select(pl.exclude("reason"), "reason")
     return Table(
         "verdicts",
         "The verdict in each season and period",
         f"Against the bound {BOUNDS.get(bound, bound)}, in {CLOCKS[question.clock]} at the "
-        "stations. A night or day counts as watched if a short baseline saw 80% of the period. "
+        "stations. A night or day counts as watched if 80% of the period was, by a station's own "
+        "lines of sight or by a short baseline. "
         "An event that crosses into another period counts in both.",
         Result(verdicts_sql(question, stations), reason_last),
         hidden=tuple(set(verdicts.columns) - shown),
+    )
+
+
+def walls_table(threat: Threat) -> Table:
+    return Table(
+        "steepest-walls",
+        "The steepest walls",
+        "Slant gradients on the ground from single stations, by their lower limits. There is no "
+        "upper limit where a wall may move with the line of sight, or some of its steps are "
+        "missing. Rejected walls are left out.",
+        threat.steepest_walls,
+        "No line of sight crossed a wall of 50 mm/km or more.",
     )
 
 

@@ -32,6 +32,7 @@ from ..figures import (
     quality,
     sigma_vig,
     threat,
+    threat_space,
 )
 from ..figures.airport import Airport
 from ..figures.exhibits import Figure, Table, csv_text, html_table
@@ -141,7 +142,7 @@ def _airport_map(source: Snapshot, question: Question) -> Figure:
 def _template() -> jinja2.Template:
     environment = markup.environment(Path(__file__).parent / "templates")
     figures = (bubbles, climatology, events, levels, months, overview, quality, sigma_vig, threat)
-    modules = (*figures, findings, summary)
+    modules = (*figures, threat_space, findings, summary)
     shared: dict[str, Any] = {module.__name__.rpartition(".")[2]: module for module in modules}
     environment.globals.update(
         shared,

@@ -66,6 +66,10 @@ class Evidence:
         return threat.threat_table(self.model)
 
     @cached_property
+    def walls(self) -> Table:
+        return threat.walls_table(self.model)
+
+    @cached_property
     def pairs(self) -> Table:
         return threat.pairs(self.model)
 

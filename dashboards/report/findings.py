@@ -123,6 +123,17 @@ def nominal(evidence: Evidence) -> Iterator[str]:
     yield from sigma_vig.failures(evidence.source, evidence.chosen, evidence.nominal)
 
 
+def steepest_wall(evidence: Evidence) -> str:
+    if evidence.walls.is_empty:
+        return "No station on its own saw a steep wall of plasma pass."
+    wall = evidence.walls.result.row
+    return stressed(
+        "From single stations, the wall of plasma that is surest to be steep had at least ",
+        mm_km(wall["slant_low_mm_km"]),
+        f", and probably about {mm_km(wall['slant_mm_km'])}.",
+    )
+
+
 @paragraph
 def threat(evidence: Evidence) -> Iterator[str]:
     model, bands = evidence.model, evidence.bands.result.frame
@@ -136,6 +147,10 @@ def threat(evidence: Evidence) -> Iterator[str]:
         rejected_mm_km = largest(bands, "largest_with_rejected_mm_km")
         if rejected_mm_km > worst["largest_mm_km"]:
             yield f"A rejected event reached {mm_km(rejected_mm_km)}."
+    else:
+        yield from model.warnings
+    if model.has_evidence:
+        yield steepest_wall(evidence)
         bound, verdict = f"bound ({model.bound_name})", written(model.verdict, "verdict")
         if model.verdict == "insufficient":
             yield stressed("There is ", verdict, f" to say that the {bound} holds.")
@@ -143,7 +158,6 @@ def threat(evidence: Evidence) -> Iterator[str]:
             yield stressed(f"The {bound} is ", verdict, ".")
         yield model.grounds
     else:
-        yield from model.warnings
         yield "That is a lack of evidence, and no sign that the bounds hold."
     if accepted_mm_km := largest(bands, "largest_accepted_mm_km"):
         yield f"The largest that a reviewer has accepted is {mm_km(accepted_mm_km)}."

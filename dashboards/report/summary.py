@@ -6,8 +6,8 @@ import polars as pl
 
 from ..data.columns import counted, listed
 from ..figures.style import largest, smallest
-from .evidence import Evidence, total
-from .findings import mm_km, paragraph, stressed, was, where_and_when
+from .evidence import Evidence, Row, total
+from .findings import mm_km, paragraph, steepest_wall, stressed, was, where_and_when
 
 _MOST_NAMES = 8
 
@@ -41,7 +41,7 @@ def scope(evidence: Evidence) -> str:
 def conclusion(evidence: Evidence) -> str:
     model = evidence.model
     bound = f"the bound ({model.bound_name})"
-    if evidence.worst_band is None:
+    if not model.has_evidence:
         return f"This data cannot show whether gradients stay within {bound}."
     return {
         "exceeded": f"What was measured here exceeds {bound}.",
@@ -50,12 +50,7 @@ def conclusion(evidence: Evidence) -> str:
     }[model.verdict]
 
 
-@paragraph
-def between_stations(evidence: Evidence) -> Iterator[str]:
-    worst = evidence.worst_band
-    if worst is None:
-        yield "That was not measured: it takes two stations near each other, observing at once."
-        return
+def _between_stations(evidence: Evidence, worst: Row) -> Iterator[str]:
     yield stressed(
         "The steepest gradient measured between two stations is ",
         mm_km(worst["largest_mm_km"]),
@@ -66,6 +61,16 @@ def between_stations(evidence: Evidence) -> Iterator[str]:
         yield _rejected(rejected_mm_km)
     pairs = evidence.pairs.result.frame.filter(pl.col("days") > 0)
     yield f"The data is that of {counted(len(pairs), 'pair')} of stations, on {_days(pairs)}."
+
+
+@paragraph
+def against_the_bound(evidence: Evidence) -> Iterator[str]:
+    if not evidence.model.has_evidence:
+        yield "That was not measured: no period of a day or night was watched throughout."
+        return
+    if worst := evidence.worst_band:
+        yield from _between_stations(evidence, worst)
+    yield steepest_wall(evidence)
     verdicts = evidence.verdicts.result.frame["verdict"].to_list()
     words = {
         "exceeded": "the bound is exceeded in {}",
@@ -98,7 +103,7 @@ def at_one_station(evidence: Evidence) -> Iterator[str]:
     doubtful_mm_km = largest(evidence.doubtful.result.frame, "max_doubtful_mm_km") or 0
     if doubtful_mm_km > top["gradient_mm_km"]:
         yield f"A doubtful reading of {mm_km(doubtful_mm_km)} is left out, and may be real."
-    yield "A single station mixes change in space with change in time, so the bound does not apply."
+    yield "That figure mixes change in space with change in time, so the bound does not apply."
 
 
 @paragraph

@@ -7,7 +7,7 @@ from functools import partial
 import streamlit as st
 
 from ..data.columns import written
-from ..figures import bubbles, night
+from ..figures import bubbles, drift, night
 from .address import go
 from .text import block, linked
 from .widgets import Visit, choose_step, choose_systems, has_data
@@ -63,6 +63,9 @@ def _night(visit: Visit, whole: night.Night, usual_h: tuple[float, float]) -> No
     visit.show(night.gradients(shown, satellites))
     visit.show(night.roti(shown), "Step or Satellites in colour")
     visit.show(night.tracks(shown), "Satellites in colour")
+    if not (speeds := drift.speeds(shown)).is_empty:
+        visit.show(speeds, "Systems, Step or Satellites in colour")
+        visit.show(drift.overlay(shown), "Step or Satellites in colour")
     if not (found := bubbles.night_table(shown)).is_empty:
         visit.show(bubbles.deepest_of_night(shown), "Step or Satellites in colour")
         visit.show(found, "Step or Satellites in colour")

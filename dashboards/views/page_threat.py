@@ -9,7 +9,7 @@ from ...warehouse.assessment.bounds import REFERENCE
 from ...warehouse.assessment.wording import VERDICTS
 from ..data.columns import BOUNDS, written
 from ..data.selection import Selection, Vicinity
-from ..figures import sigma_vig, threat
+from ..figures import sigma_vig, threat, threat_space
 from ..figures.exhibits import Table
 from ..figures.overview import cautions, featured
 from .text import block, cards, show_cautions
@@ -71,38 +71,48 @@ def _nearest(visit: Visit, site: Vicinity) -> str:
 
 def _pairs(visit: Visit, model: threat.Threat) -> None:
     which = f"pair that includes {model.members}" if model.chosen.stations else "station pair"
-    block("caption", f"Every {which}. Bounds apply to pairs alone.")
+    block("caption", f"Every {which}, and the walls that the stations saw on their own.")
     for warning in model.warnings:
         block("warning", warning)
-    if worst := model.worst:
-        counts = visit.source.query("event_counts", model.chosen).row
-        rejected = visit.source.query("rejected_pair_events", model.chosen).row["events"]
-        cards(
-            [
-                (
-                    "Largest pair gradient",
-                    f"{written(worst['largest_mm_km'])} mm/km",
-                    f"slant, over {worst['worst_baseline_km']:.1f} km",
-                ),
-                ("Bound", VERDICTS[model.verdict].capitalize(), model.bound_name),
-                (
-                    "Pair events",
-                    written(counts["pair_events"]),
-                    f"{rejected:,} rejected, {counts['unresolved']:,} unresolved",
-                ),
-                ("Pair samples", written(model.cells.frame["samples"].sum()), "from 5° up"),
-            ]
-        )
+    if model.has_evidence:
+        cards(_cards(visit, model))
         block("caption", model.grounds)
-        visit.show(threat.pair_events(model))
+        visit.show(threat_space.figure(model))
     if not (events := _worst_events(model)).is_empty:
         visit.show(events, "Bound")
-    if worst:
+    if not (walls := threat.walls_table(model)).is_empty:
+        visit.show(walls, "Bound")
+    if model.worst:
         visit.show(threat.threat_grid(model))
         visit.show(threat.threat_table(model))
+    if model.has_evidence:
         visit.show(threat.verdict_table(model.question, model.verdicts, model.chosen.stations))
+    if model.worst:
         visit.show(threat.fronts(model), "Bound")
     visit.show(threat.pairs(model), "Bound")
+
+
+def _cards(visit: Visit, model: threat.Threat) -> list[tuple[str, str, str]]:
+    bound = ("Bound", VERDICTS[model.verdict].capitalize(), model.bound_name)
+    if not (worst := model.worst):
+        walls, doubted = (model.verdicts[name].sum() for name in ("walls", "walls_in_doubt"))
+        return [bound, ("Walls", written(walls), f"{doubted:,} could be over the bound")]
+    counts = visit.source.query("event_counts", model.chosen).row
+    rejected = visit.source.query("rejected_pair_events", model.chosen).row["events"]
+    return [
+        (
+            "Largest pair gradient",
+            f"{written(worst['largest_mm_km'])} mm/km",
+            f"slant, over {worst['worst_baseline_km']:.1f} km",
+        ),
+        bound,
+        (
+            "Pair events",
+            written(counts["pair_events"]),
+            f"{rejected:,} rejected, {counts['unresolved']:,} unresolved",
+        ),
+        ("Pair samples", written(model.cells.frame["samples"].sum()), "from 5° up"),
+    ]
 
 
 def _worst_events(model: threat.Threat) -> Table:

@@ -16,65 +16,81 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..constants import Floats, Ints
+from ..series import changes
 from .drift import BUBBLE_TURN_RAD, TOP_SPEED_M_S, Drift, measured
 from .lines import Steps, unit_vectors
 
 _LOWEST_RAD = np.radians(25)  # a lower line runs through too much of a bubble's depth
 _LEAST_IRREGULAR_S = 90.0  # a line with less has no pattern to match
-_FARTHEST_M = 300e3  # between two lines that still see the same pattern
+_FARTHEST_M = 600e3  # between two lines that may still see the same pattern
 _CELL_M = 10e3  # of ξ
-_SHORTEST_TRACE_M = 150e3  # a line that rides with the trial drift matches anything
+_SHORTEST_OVERLAP_M = 150e3  # a line that rides with the trial drift matches anything
+_LEVELLING_S = 900.0  # rates are scaled to their RMS over so long, or strong walls would decide
+_FLOOR_SHARE = 0.1  # of the whole power, added to that of a part, so that noise is not scaled up
 
-_BUBBLE_SPEEDS_M_S = np.arange(-200.0, 351, 10)
-_FRONT_SPEEDS_M_S = np.sinh(np.linspace(-1, 1, 61) * np.arcsinh(TOP_SPEED_M_S / 100)) * 100
+# Steps of about 10 m/s at low speeds, and of 9% at high ones.
+_SPEEDS_M_S = 100 * np.sinh(np.linspace(-1, 1, 61) * np.arcsinh(TOP_SPEED_M_S / 100))
+_BUBBLE_SPEEDS_M_S = _SPEEDS_M_S[(_SPEEDS_M_S > -200) & (_SPEEDS_M_S < 550)]
 _DIRECTION_STEP_RAD = np.radians(15)
 
 _LEAST_CORRELATION, _BEST_CORRELATION = 0.5, 0.97  # a pair agrees; it can't agree better
 _FEWEST_PAIRS = 3  # and one more where the direction is free too
 _RIVAL_SHARE = 0.5  # of the peak's score, which nothing outside the peak may reach
-_LEAST_SIGMA_M_S, _LARGEST_SIGMA_SHARE = 8.0, 0.35
+_LEAST_SIGMA_M_S = 8.0  # the drift changes within an hour
+_LARGEST_SCATTER_SHARE = 0.35  # of the speed, or of 100 m/s; the prior is no wider
 
 
 @dataclass(frozen=True)
 class _Pairs:
-    """The lines that show a pattern, and every two of them that lie near each other."""
+    """The steps of the lines that show a pattern, and every two lines that lie near each other."""
 
-    steps: Steps
     line: Ints  # of each step, from 0
+    middle: Floats  # rows of east (m), north (m) and time (s)
+    motion: Floats  # their rates
+    rise: Floats  # of vertical delay, in no unit
     first: Ints
     second: Ints
 
-    def correlations(self, direction_rad: Floats, speed_m_s: Floats) -> Floats:
-        """For each trial and pair."""
-        steps, line = self.steps, self.line
-        across, speed = unit_vectors(direction_rad), speed_m_s[:, None]
-        middle_m = steps.place_m - steps.velocity_m_s * steps.step_s[:, None] / 2
-        middle_s = steps.end_s - steps.step_s / 2 - steps.end_s[0]
-        motion = np.column_stack([across, -speed]).astype(np.float32)
-        xi = motion @ np.vstack([middle_m.T, middle_s]).astype(np.float32) / _CELL_M
-        relative_m_s = motion @ np.vstack([steps.velocity_m_s.T, np.ones(len(line))])
-        # The background's trend would correlate at any drift.
-        trend_m_s = np.bincount(line, steps.rate_m_s) / np.bincount(line)
-        rise_m = np.sign(relative_m_s) * ((steps.rate_m_s - trend_m_s[line]) * steps.step_s)
-
+    def _slopes(self, direction_rad: Floats, speed_m_s: Floats) -> tuple[Floats, Ints]:
+        """Shaped (trial, line, cell of ξ), and each step's cell in each trial."""
+        to_xi = np.column_stack([unit_vectors(direction_rad), -speed_m_s]).astype(np.float32)
+        xi = to_xi / np.float32(_CELL_M) @ self.middle
         cell = (xi - xi.min(axis=1, keepdims=True)).astype(np.int32) + 1
-        shape = len(speed), len(trend_m_s), int(cell.max()) + 2
-        index = (np.arange(shape[0])[:, None] * shape[1] + line) * shape[2] + cell
-        slope = np.bincount(index.ravel(), rise_m.ravel(), np.prod(shape)).astype(np.float32)
+        shape = len(to_xi), int(self.line[-1]) + 1, int(cell.max()) + 2
+        index = (np.arange(shape[0])[:, None] * shape[1] + self.line) * shape[2] + cell
+        rise = np.sign(to_xi @ self.motion) * self.rise
+        slope = np.bincount(index.ravel(), rise.ravel(), np.prod(shape)).astype(np.float32)
         slope[1:-1] = slope[:-2] + 2 * slope[1:-1] + slope[2:]
-        slope = slope.reshape(shape)
-        products = slope @ slope.transpose(0, 2, 1)
+        return slope.reshape(shape), cell
 
-        starts = np.flatnonzero(np.diff(line, prepend=-1))
-        trace_m = _CELL_M * (
-            np.maximum.reduceat(xi, starts, 1) - np.minimum.reduceat(xi, starts, 1)
+    def correlations(self, direction_rad: Floats, speed_m_s: Floats) -> Floats:
+        """For each trial and pair, over the ξ that both lines cover."""
+        slope, cell = self._slopes(direction_rad, speed_m_s)
+        both, starts = [self.first, self.second], np.flatnonzero(changes(self.line))
+        low = np.minimum.reduceat(cell, starts, axis=1)[:, both].max(axis=1) - 1
+        high = np.maximum.reduceat(cell, starts, axis=1)[:, both].min(axis=1) + 1
+        running, trial = np.cumsum(slope * slope, axis=2), np.arange(len(slope))[:, None]
+        first_power, second_power = (
+            np.maximum(running[trial, line, high] - running[trial, line, low], 0)
+            + _FLOOR_SHARE * running[trial, line, -1]
+            for line in both
         )
-        scale = np.minimum(trace_m / _SHORTEST_TRACE_M, 1) ** 0.5
-        scale /= np.sqrt(np.einsum("tii->ti", products)) + 1e-12
-        return products[:, self.first, self.second] * scale[:, self.first] * scale[:, self.second]
+        product = (slope @ slope.transpose(0, 2, 1))[:, self.first, self.second]
+        trust = np.clip((high - low) * _CELL_M / _SHORTEST_OVERLAP_M, 0, 1)
+        return trust * (1 + _FLOOR_SHARE) * product / np.sqrt(first_power * second_power + 1e-24)
 
 
-def _pairs(steps: Steps) -> _Pairs:
+def _levelled(steps: Steps, line: Ints) -> Floats:
+    """The rates without each line's trend, which would correlate at any drift."""
+    rate_m_s = steps.rate_m_s - (np.bincount(line, steps.rate_m_s) / np.bincount(line))[line]
+    place = (steps.end_s - steps.end_s.min()) / _LEVELLING_S
+    span = place.astype(np.int64)
+    power = np.bincount(span, rate_m_s**2) / np.maximum(np.bincount(span), 1)
+    power = np.interp(place, np.arange(len(power)) + 0.5, power)
+    return rate_m_s / np.sqrt(power + _FLOOR_SHARE * power.mean() + 1e-24)
+
+
+def _pairs(steps: Steps, fewest: int) -> _Pairs | None:
     steps = steps.take(steps.elevation_rad >= _LOWEST_RAD)
     irregular_s = np.bincount(steps.satellite, steps.step_s * steps.is_irregular)
     steps = steps.take(irregular_s[steps.satellite] >= _LEAST_IRREGULAR_S)
@@ -82,9 +98,14 @@ def _pairs(steps: Steps) -> _Pairs:
     east_m, north_m = (np.bincount(line, each) / np.bincount(line) for each in steps.place_m.T)
     apart_m = np.hypot(east_m - east_m[:, None], north_m - north_m[:, None])
     first, second = np.nonzero(np.triu(apart_m <= _FARTHEST_M, 1))
-    kept = np.union1d(first, second)
-    paired = np.isin(line, kept)
-    return _Pairs(steps.take(paired), *map(kept.searchsorted, (line[paired], first, second)))
+    if len(first) < fewest:
+        return None
+    motion = np.vstack([steps.velocity_m_s.T, np.ones(len(line))])
+    middle = np.vstack([steps.place_m.T, steps.end_s - steps.end_s[0]]) - motion * steps.step_s / 2
+    rise = _levelled(steps, line) * steps.step_s
+    return _Pairs(
+        line, *(each.astype(np.float32) for each in (middle, motion, rise)), first, second
+    )
 
 
 def _scores(correlation: Floats) -> Floats:
@@ -98,10 +119,10 @@ def _best_direction_rad(pairs: _Pairs) -> float:
         trials = np.reshape(np.meshgrid(directions_rad, speeds_m_s), (2, -1))
         return tuple(trials[:, _scores(pairs.correlations(*trials)).sum(axis=1).argmax()])
 
-    coarse_rad, coarse_m_s = best(np.arange(0, np.pi, _DIRECTION_STEP_RAD), _FRONT_SPEEDS_M_S[::2])
-    nearest = np.abs(_FRONT_SPEEDS_M_S - coarse_m_s).argsort()[:7]
+    coarse_rad, coarse_m_s = best(np.arange(0, np.pi, _DIRECTION_STEP_RAD), _SPEEDS_M_S[::2])
+    nearest = np.abs(_SPEEDS_M_S - coarse_m_s).argsort()[:7]
     around_rad = coarse_rad + _DIRECTION_STEP_RAD * np.linspace(-0.75, 0.75, 7)
-    return best(around_rad, _FRONT_SPEEDS_M_S[nearest])[0]
+    return best(around_rad, _SPEEDS_M_S[nearest])[0]
 
 
 def _peak(score: Floats) -> slice | None:
@@ -124,11 +145,11 @@ def _top_m_s(speeds_m_s: Floats, score: Floats) -> Floats:
 def fit_drift(steps: Steps, magnetic_east_rad: float | None) -> Drift | None:
     """Bubbles lie along the magnetic meridian. Without `magnetic_east_rad`, any direction goes."""
     is_free = magnetic_east_rad is None
-    pairs, fewest = _pairs(steps), _FEWEST_PAIRS + is_free
-    if len(pairs.first) < fewest:
+    fewest = _FEWEST_PAIRS + is_free
+    if (pairs := _pairs(steps, fewest)) is None:
         return None
     direction_rad = _best_direction_rad(pairs) if is_free else magnetic_east_rad
-    speeds_m_s = _FRONT_SPEEDS_M_S if is_free else _BUBBLE_SPEEDS_M_S
+    speeds_m_s = _SPEEDS_M_S if is_free else _BUBBLE_SPEEDS_M_S
     correlation = pairs.correlations(np.full(len(speeds_m_s), direction_rad), speeds_m_s)
     scores = _scores(correlation)
     # A pair too close together to show a lag matches at every speed, and tells nothing.
@@ -144,7 +165,7 @@ def fit_drift(steps: Steps, magnetic_east_rad: float | None) -> Drift | None:
     own_m_s = _top_m_s(speeds_m_s[peak], correlation[peak][:, agrees])
     scatter_m_s = np.average((own_m_s - speed_m_s) ** 2, weights=weight[agrees]) ** 0.5
     sigma_m_s = float(np.hypot(scatter_m_s, _LEAST_SIGMA_M_S))
-    if scatter_m_s > _LARGEST_SIGMA_SHARE * max(abs(speed_m_s), 100):
+    if scatter_m_s > _LARGEST_SCATTER_SHARE * max(abs(speed_m_s), 100):
         return None
     turn_rad = float(_DIRECTION_STEP_RAD if is_free else BUBBLE_TURN_RAD)
     return measured("satellites", speed_m_s, sigma_m_s, direction_rad, turn_rad)

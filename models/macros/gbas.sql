@@ -230,5 +230,6 @@
     count(wall_id) filter (where {{ kept }}) as walls,
     count(wall_id) filter (where {{ kept }} and over_bound) as walls_over_bound,
     count(wall_id) filter (where {{ kept }} and in_doubt) as walls_in_doubt,
-    max(best_mm_km) filter (where {{ kept }} and wall_id is not null) as largest_wall_mm_km
+    max(wall_mm_km) filter (where {{ kept }}) as largest_wall_mm_km,
+    max(low_mm_km) filter (where {{ kept }} and wall_id is not null) as largest_wall_low_mm_km
 {%- endmacro %}

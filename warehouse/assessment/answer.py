@@ -112,19 +112,20 @@ def _why(alike: Sequence[Cell]) -> str:
 
 def _finding(alike: Sequence[Cell]) -> str:
     finding, is_over = alike[0].advice.finding, alike[0].verdict == "exceeded"
-    least_mm_km = max(_column(alike, "largest_mm_km"))
-    best_mm_km = max(_column(alike, "largest_wall_mm_km"))
-    if is_over and any(cell.found["decided_by"] == "pairs" for cell in alike):
-        steepest = f"gradients of up to {least_mm_km:,.0f} mm/km"
-    elif best_mm_km > least_mm_km:
-        steepest = f"walls of up to about {best_mm_km:,.0f} mm/km (at least {least_mm_km:,.0f})"
+    pair_mm_km, wall_mm_km, least_mm_km = (
+        max(_column(alike, f"largest{kind}_mm_km")) for kind in ("", "_wall", "_wall_low")
+    )
+    if pair_mm_km > least_mm_km:
+        steepest = f"gradients of up to {pair_mm_km:,.0f} mm/km between stations"
     else:
-        steepest = f"gradients of up to {least_mm_km:,.0f} mm/km"
+        steepest = f"walls of up to about {wall_mm_km:,.0f} mm/km (at least {least_mm_km:,.0f})"
     if finding == "bubbles":
         ending = "over the bound" if is_over else "and this data can't show how steep they get"
         return f"Plasma bubbles came with {steepest}, {ending}"
     if finding == "exceeded":
         return f"The bound is exceeded, with {steepest}"
+    if finding == "doubt" and not any(_column(alike, "walls_in_doubt")):
+        return "Nothing measured was over the bound, but a pair may have missed something steeper"
     if finding == "doubt":
         return f"There were {steepest}, and some could be over the bound"
     return f"Nothing seen on {_dates(_column(alike, 'nights'))} could be over the bound"

@@ -63,7 +63,7 @@ with chosen_days as (
 {% endif %}
 )
 select station_a, station_b, baseline_km, baseline_azimuth_deg,
-    coalesce(chosen_days.days, 0) as days, noise_floor_mm_km, reason
+    coalesce(chosen_days.days, 0) as days, noise_floor_mm_km, wall_share, reason
 from station_pairs
 left join chosen_days using (station_a, station_b)
 {% if chosen.stations is not none %}

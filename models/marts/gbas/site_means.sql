@@ -7,18 +7,11 @@ station_days as (
     from {{ ref('stg_system_days') }}
     where solved > 0 and station in (select members.station from members)
     group by station, day
-),
-
-pairs as (
-    select * from {{ ref('stg_pairs') }}
-    where reason is null and baseline_km <= {{ short_baseline_km() }}
 )
 
 select
     (select coalesce(max(station_days.systems), 0) from station_days) as systems,
-    coalesce(bool_or({{ wall_share('pairs', 'members') }} >= {{ least_wall_share() }}), false)
-        as has_seeing_pair,
-    arg_min(members.magnetic_east_deg, members.station) as magnetic_east_deg,
-    bool_or(members.magnetic_east_deg is null) as unsearched
+    coalesce(bool_or(has_seeing_pair), false) as has_seeing_pair,
+    arg_min(magnetic_east_deg, station) as magnetic_east_deg,
+    bool_or(magnetic_east_deg is null) as unsearched
 from members
-left join pairs on members.station = pairs.station_a

@@ -46,7 +46,8 @@ threats as (
         {{ band('elevation_deg', elevation_edges_deg()) }} as low_elevation_deg,
         among_bubbles,
         slant_low_mm_km as low_mm_km,
-        slant_mm_km as best_mm_km,
+        slant_mm_km as wall_mm_km,
+        best_mm_km,
         ceiling_mm_km,
         depth_m as least_depth_m
     from {{ ref('site_walls') }}(

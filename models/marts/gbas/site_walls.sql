@@ -21,6 +21,12 @@ select
     crossings.*,
     {{ solar_s('crossings.gps_time', 'members.solar_longitude_deg') }} as local_s,
     {{ clock_s('crossings.gps_time', 'members') }} as clock_s,
+    -- Beside a pair that measures the walls, an assumed drift does not set the local bound.
+    if(
+        members.has_seeing_pair and crossings.drift_source = 'prior',
+        crossings.slant_low_mm_km,
+        crossings.slant_mm_km
+    ) as best_mm_km,
     -- Whatever its drift, a shallow wall can't be steep over a width that matters.
     least(
         crossings.slant_high_mm_km,

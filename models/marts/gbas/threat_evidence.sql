@@ -75,7 +75,7 @@ observed as (
     select
         season,
         start_hour,
-        max(low_mm_km) as largest_mm_km,
+        max(low_mm_km) filter (where wall_id is null or too_steep) as largest_mm_km,
         max(best_mm_km) as best_mm_km,
         max(ceiling_mm_km) as ceiling_mm_km,
         arg_max_null(event_id, (low_mm_km, event_id)) filter (

@@ -150,7 +150,8 @@ select
     coalesce(observed.walls, 0) as walls,
     coalesce(observed.walls_over_bound, 0) as walls_over_bound,
     coalesce(observed.walls_in_doubt, 0) as walls_in_doubt,
-    observed.largest_wall_mm_km
+    observed.largest_wall_mm_km,
+    observed.largest_wall_low_mm_km
 from cells
 left join observed
     on

@@ -158,6 +158,7 @@ select
     walls_over_bound,
     walls_in_doubt,
     largest_wall_mm_km,
+    largest_wall_low_mm_km,
     worst_wall_id,
     ceiling_mm_km,
     bubble_nights

@@ -35,6 +35,16 @@ models:
           network (from fronts), satellites (fitted to the station's own lines of sight), or prior
           (assumed, since the data can't show it).
 
+  - name: drift_traces
+    description: >-
+      The samples to which an hour's drift is fitted, each with its place in the pattern that the
+      drift carries.
+    config:
+      schema: store
+      materialized: table_macro
+      meta:
+        parameters: of_station, of_start_time
+
   - name: wall_spans
     description: Each wall with its id, its night and its season.
     config:
