@@ -80,6 +80,12 @@ def belem_warehouse(once):
 
 
 @pytest.fixture(scope="session")
+def real_warehouse(once):
+    """Real: all of the test data, which spans 23 years at two step lengths."""
+    return once("real", lambda to: ionograd.load(outside("data"), to))
+
+
+@pytest.fixture(scope="session")
 def cluster_files(once):
     """Simulated: four stations close together, from 22:00 to 03:00 GPS time on two nights."""
     nights = [date(2013, 3, 14), date(2013, 3, 15)]

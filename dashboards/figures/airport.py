@@ -71,12 +71,10 @@ def cell_name(cell: Cell) -> str:
 
 
 def _label(cell: Cell) -> str:
-    action = cell.advice.action
-    return (
-        "?"
-        if action == "unknown" and cell.claim != "assumed"
-        else f"{action}\n{percent(cell.advice.availability)}"
-    )
+    action, share = cell.advice.action, percent(cell.advice.availability)
+    if cell.claim == "assumed":
+        return share
+    return "?" if action == "unknown" else f"{action}\n{share}"
 
 
 def _shaded(cell: Cell) -> float | None:
@@ -210,9 +208,7 @@ class Airport:
                 tooltip=tooltips(seen, "bound_mm_km", "availability"),
             )
         )
-        marks = " Each mark is the largest gradient measured in a season and period." * bool(
-            len(seen)
-        )
+        marks = " Each mark is the largest measured in a season and period." * bool(len(seen))
         return Figure(
             "availability-against-bound",
             "Availability against the bound",

@@ -103,9 +103,8 @@ def _pairs(steps: Steps, fewest: int) -> _Pairs | None:
     motion = np.vstack([steps.velocity_m_s.T, np.ones(len(line))])
     middle = np.vstack([steps.place_m.T, steps.end_s - steps.end_s[0]]) - motion * steps.step_s / 2
     rise = _levelled(steps, line) * steps.step_s
-    return _Pairs(
-        line, *(each.astype(np.float32) for each in (middle, motion, rise)), first, second
-    )
+    middle, motion, rise = (each.astype(np.float32) for each in (middle, motion, rise))
+    return _Pairs(line, middle, motion, rise, first, second)
 
 
 def _scores(correlation: Floats) -> Floats:

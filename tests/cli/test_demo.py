@@ -10,8 +10,8 @@ def test_the_demo_covers_the_sites_the_seasons_and_a_cluster(tmp_path):
     warehouse = tmp_path / "ionograd-demo"
     assert "simulated" in done.stdout and "ionograd dashboard -w ionograd-demo" in done.stderr
     assert "planning estimate" in done.stdout
-    assert done.stdout.endswith("h, all seasons: too little evidence\n")
-    assert "h, February to April: at most" in done.stdout
+    assert "h, February to April: closed. Plasma bubbles" in done.stdout
+    assert "all seasons: provisional." in done.stdout
     seasons = "select count(distinct season) from hourly_gradients group by station"
     assert rows(warehouse, seasons) == [(4,)] * 6
     assert rows(warehouse, "select distinct simulated from stations") == [(True,)]

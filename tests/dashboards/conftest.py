@@ -91,9 +91,3 @@ def mapped_warehouse(once, cluster_files):
         *(cluster_files / "rinex").glob("SIM[2N]*"),
     ]
     return once("mapped", lambda to: ionograd.load(files, to, systems="G"))
-
-
-@pytest.fixture(scope="session")
-def real_warehouse(once):
-    """Real: all of the test data, which spans 23 years at two step lengths."""
-    return once("real", lambda to: ionograd.load(outside("data"), to))

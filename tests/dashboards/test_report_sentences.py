@@ -121,14 +121,15 @@ def test_the_threat_is_that_of_the_tables(report):
     top = [max(largest)] if largest else None
     assert report.said("summary", "between two stations is # mm/km") == top
     assert report.said("threat", "rejected events aside, is # mm/km") == top
+    assert {row["Verdict"] for row in report.rows("verdicts")} == {"too little evidence"}
+    assert "There is too little data to say" in report.section("summary")
     if top:
         assert [max(report.numbers("verdicts", "Largest (mm/km)"))] == top
-        assert {row["Verdict"] for row in report.rows("verdicts")} == {"too little evidence"}
-        assert "There is too little data to say" in report.section("summary")
         with_data = [days for days in report.numbers("pairs", "Days") if days]
         assert report.said("summary", "that of # pair") == [len(with_data)]
-    else:
-        assert "This data cannot show" in report.section("summary")
+    least = report.numbers("steepest-walls", "At least (mm/km)")
+    for section in ("summary", "threat"):
+        assert report.said(section, "had at least # mm/km") == ([max(least)] if least else None)
 
 
 def test_sigma_vig_is_stated_only_from_a_row_with_enough_samples(report):

@@ -118,13 +118,15 @@ def test_a_users_bound_is_applied(whole, tmp_path):
 
 def test_a_proposed_bound_envelops_the_walls_and_can_be_saved(whole, tmp_path):
     warehouse, table = copy_of(whole, tmp_path), tmp_path / "local.csv"
-    command_here(
-        "sql", f"from {MODEL.replace('threat_model', 'proposed_bound')}", "-o", table, "-w", whole
-    )
+    proposed = f"proposed_bound{MODEL[12:-1]}"
+    command_here("sql", f"from {proposed})", "-o", table, "-w", whole)
     command_here("rebuild", "--bounds", table, "-w", warehouse)
     saved = dicts(warehouse, "from threat_bounds where bound = 'local'")
     least_mm_km = 1.1 * worst(warehouse)["largest_mm_km"]
-    assert all(least_mm_km <= row["low_mm_km"] < least_mm_km + 10 for row in saved)
+    of_pairs = f"select distinct low_mm_km from {proposed}, evidence := 'pairs')"
+    assert 0 <= value(warehouse, of_pairs) - least_mm_km < 10
+    # The walls add what lies across the baselines.
+    assert all(least_mm_km <= row["low_mm_km"] < 1.3 * least_mm_km for row in saved)
     assert {(row["min_width_km"], row["max_speed_m_s"]) for row in saved} == {(25, 750)}
     assert "plus 10%" in saved[0]["source"]
     exceeded = f"select bool_or(verdict = 'exceeded') from {VERDICT[:-1]}, against := ?)"
@@ -221,7 +223,8 @@ def test_a_long_baseline_is_no_evidence(empty_warehouse, tmp_path):
     simulate(tmp_path, far, [DAY], hours=(22, 23), bubbles=[], truth=False)
     warehouse = copy_of(empty_warehouse, tmp_path)
     ionograd.load(tmp_path / "rinex", warehouse)
-    lenient = f"{VERDICT[:-1]}, periods := [22, 23], clock := 'utc', night_share := 0.96)"
+    lenient = f"{VERDICT[:-1]}, periods := [22, 23], clock := 'utc', night_share := 0.96,"
+    lenient += " evidence := 'pairs')"
     (seen,) = dicts(warehouse, f"from {lenient} where samples > 0")
     assert (seen["verdict"], seen["nights"], seen["nights_needed"]) == ("insufficient", 0, 1)
     assert "shortest baseline is 40." in seen["reason"]
@@ -237,7 +240,8 @@ def test_one_quiet_day_at_cachoeira_paulista_is_insufficient(tmp_path):
     assert (day["season"], day["share_limit"]) == ("september_equinox", pytest.approx(0.95))
     assert "1 day watched of 29 needed" in day["reason"]
     answer = ionograd.assess((-22.69, -44.99), 90, tmp_path, periods=[6, 18]).answer
-    assert answer == "All hours, all seasons: too little evidence"
+    assert "August to October: provisional. Nothing seen on 1 date" in answer
+    assert ": open" not in answer and ": closed" not in answer
 
 
 def test_the_ccdf_can_leave_out_rejected_events(whole, tmp_path):

@@ -1,5 +1,6 @@
 """From simulated files to the answer. Five nights a season do, if half the nights may exceed."""
 
+import re
 import shutil
 
 import polars as pl
@@ -45,21 +46,27 @@ def cells_of(frame):
 def test_the_answer_closes_the_cells_with_bubbles_and_no_others(year):
     found = assessed(year)
     observed = found.cells.filter(pl.col("period") != "02–17")
-    assert set(observed["claim"]) == {"estimate"}
+    assert cells_of(observed.filter(advice="closed")) == CLOSED
+    others = observed.filter(pl.col("advice") != "closed")
+    assert set(others.select("advice", "claim").rows()) == {("open", "estimate")}
     assert cells_of(observed.filter(pl.col("availability") < 0.5)) == CLOSED
     assert cells_of(observed.filter(pl.col("availability") < 0.99)) == CLOSED
-    lines = found.answer.splitlines()
-    assert lines[:2] == [
-        "02–17 h, all seasons: too little evidence",
-        "17–20 h, all seasons: 100.0%",
+    outcomes = [line.partition(".")[0] for line in found.answer.splitlines()]
+    assert outcomes[:6] == [
+        "20–23 h, February to April: closed",
+        "23–02 h, November to January: closed",
+        "17–20 h, all seasons: open",
+        "20–23 h, May to January: open",
+        "23–02 h, February to October: open",
+        "02–17 h, all seasons: unknown",
     ]
-    assert "20–23 h, May to January: 100.0%" in lines
-    assert "23–02 h, February to October: 100.0%" in lines
     assert "simulated" in found.notice
 
 
 def test_a_closed_cell_is_screened_under_its_largest_gradient_plus_the_margin(year):
-    cell = assessed(year).cells.filter(season="march_equinox", period="20–23").row(0, named=True)
+    cells = assessed(year, evidence="pairs").cells
+    cell = cells.filter(season="march_equinox", period="20–23").row(0, named=True)
+    assert cell["claim"] == "estimate"
     ((largest_mm_km,),) = rows(
         year, "select max(abs(gradient_mm_km)) from pair_gradients where season = 'march_equinox'"
     )
@@ -80,7 +87,7 @@ def test_a_given_bound_that_is_exceeded_is_not_claimed(year):
     found = assessed(year, bound=450)
     unclaimed = found.cells.filter(pl.col("availability").is_null(), pl.col("period") != "02–17")
     assert cells_of(unclaimed) == CLOSED
-    assert "20–23 h, February to April: the bound is exceeded (" in found.answer
+    assert "20–23 h, February to April: closed." in found.answer
 
 
 def test_an_unresolved_event_holds_back_a_verdict_until_it_is_rejected(unreviewed, year):
@@ -90,7 +97,9 @@ def test_an_unresolved_event_holds_back_a_verdict_until_it_is_rejected(unreviewe
         ("insufficient", True),
         ("not_exceeded", False),
     }
-    assert "until unresolved events are reviewed" in assessed(unreviewed, bound=5000).answer
+    anything_opens = LENIENT | {"open_availability": 0}
+    answer = assessed(unreviewed, bound=5000, constants=anything_opens).answer
+    assert re.search(r"provisional\..* Review the \d+ unresolved event", answer)
     assert {(cell["verdict"], cell["nights"]) for cell in after} == {("not_exceeded", 5)}
     assert {round(cell["share_limit"], 3) for cell in after} == {0.451}
     assert {cell["season"]: cell["disturbed_nights"] for cell in after} == {
