@@ -11,7 +11,6 @@ from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
-import polars as pl
 
 import ionograd
 from benchmarks.measure import IONOGRAD, cost_of, table
@@ -47,9 +46,7 @@ def children_cpu_s(work: Callable[[], object]) -> float:
 
 def judge(warehouse: Path) -> None:
     found = ionograd.assess(SITE, 90, warehouse, periods=PERIODS)
-    closed = set(
-        found.cells.filter(pl.col("availability") < 0.99).select("season", "period").rows()
-    )
+    closed = set(found.cells.filter(advice="closed").select("season", "period").rows())
     print(found.answer, f"\nCells that are wrongly open or closed: {len(closed ^ CLOSED)}\n")
 
 

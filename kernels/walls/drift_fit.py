@@ -8,7 +8,7 @@ slope dV/dξ along ξ. With ρ the correlation of the slopes of two lines that l
 
 The drift is the peak of the score. Real walls are deep and tilted, so each pair's own peak lies a
 little apart, and their scatter is the sigma. A wrong drift is worse than none: a peak that few
-pairs share, or that has a rival, gives no drift.
+pairs share, that chance could give, or that has a rival, gives no drift.
 """
 
 from dataclasses import dataclass
@@ -35,6 +35,9 @@ _DIRECTION_STEP_RAD = np.radians(15)
 
 _LEAST_CORRELATION, _BEST_CORRELATION = 0.5, 0.97  # a pair agrees; it can't agree better
 _FEWEST_PAIRS = 3  # and one more where the direction is free too
+# By chance, the best trial gives N unrelated pairs a mean correlation of up to about a + b / √N,
+# with b for each unknown that is searched. Traces that were shuffled in time gave these.
+_CHANCE_FLOOR, _CHANCE_PER_UNKNOWN = 0.12, 0.7
 _RIVAL_SHARE = 0.5  # of the peak's score, which nothing outside the peak may reach
 _LEAST_SIGMA_M_S = 8.0  # the drift changes within an hour
 _LARGEST_SCATTER_SHARE = 0.35  # of the speed, or of 100 m/s; the prior is no wider
@@ -158,7 +161,8 @@ def fit_drift(steps: Steps, magnetic_east_rad: float | None) -> Drift | None:
         return None
     weight = scores[total.argmax()]
     agrees = weight >= _scores(np.array(_LEAST_CORRELATION))
-    if agrees.sum() < fewest:
+    by_chance = _CHANCE_FLOOR + (1 + is_free) * _CHANCE_PER_UNKNOWN / np.sqrt(len(weight))
+    if agrees.sum() < fewest or correlation[total.argmax()].mean() < by_chance:
         return None
     speed_m_s = float(_top_m_s(speeds_m_s[peak], total[peak, None])[0])
     own_m_s = _top_m_s(speeds_m_s[peak], correlation[peak][:, agrees])

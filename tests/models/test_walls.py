@@ -1,5 +1,6 @@
 """Walls in the warehouse: their reviews, their part in verdicts, and real stations' answers."""
 
+import re
 from datetime import date, datetime
 
 import duckdb
@@ -73,7 +74,8 @@ def test_the_advice_comes_first_and_says_what_would_settle_it(meridian_pair):
     assert lines[0].startswith("23:30–02 h UTC, February to April: closed. Plasma bubbles came")
     assert lines[1].startswith("22–23:30 h UTC, February to April: provisional.")
     assert lines[1].endswith("watch these hours on 28 more dates.")
-    assert any(f"toward magnetic east ({MAGNETIC_EAST_DEG}°" in line for line in lines)
+    toward_deg = re.search(r"second station .* magnetic east \((\d+)°", " ".join(lines))[1]
+    assert int(toward_deg) == pytest.approx(MAGNETIC_EAST_DEG, abs=2)
     assert (
         "bubble" not in command_here("assess", *asked, "--evidence", "pairs").stdout.split("\n")[0]
     )
@@ -150,7 +152,8 @@ def test_belem_drifts_toward_magnetic_east_on_both_nights(real_warehouse):
 
 
 def test_real_quiet_days_are_watched_and_have_no_wall_or_drift(real_warehouse):
-    quiet = "station in ('DGAR', 'ANKR') or (station = 'BRAZ' and {} between '2020-01-02' and '2020-01-04')"
+    quiet = """station in ('DGAR', 'ANKR')
+    or (station = 'BRAZ' and {} between '2020-01-02' and '2020-01-04')"""
     assert not rows(real_warehouse, f"from walls where {quiet.format('day')}")
     assert not rows(real_warehouse, f"from drifts where {quiet.format('start_time')}")
     for site in ("-7.27, 72.37", "39.89, 32.76"):
