@@ -67,7 +67,7 @@ def _positions(body: pl.DataFrame) -> pl.DataFrame:
             *(number(field(4 + 14 * i, 14)).mul(1000).alias(axis) for i, axis in enumerate(_AXES)),
             satellite=line.str.slice(1, 3).str.replace("^ ", "G").str.replace(" ", "0"),
             clock_bias_s=pl.when((clock_us.abs() < _NO_CLOCK_US) & (width >= _CLOCK_END)).then(
-                clock_us / 1e6
+                clock_us * 1e-6
             ),
         )
     )
