@@ -50,7 +50,7 @@ def contested_pieces(offers: Sequence[Offer]) -> set[str]:
     return {
         rival.piece
         for start_ns, end_ns, rivals in _stretches(offers)
-        if _can_compare(start_ns, end_ns, rivals)
+        if _compared_span_ns(start_ns, end_ns, rivals)
         for rival in rivals
     }
 
@@ -110,8 +110,8 @@ def choose(offers: Sequence[Offer], times_ns: SampleTimes) -> list[Winner]:
     """`times_ns` must hold the contested pieces."""
     winners: list[Winner] = []
     for start_ns, end_ns, rivals in _stretches(offers):
-        comparable = _can_compare(start_ns, end_ns, rivals)
-        in_view = {r: _in_view(r, start_ns, end_ns, times_ns) if comparable else 1 for r in rivals}
+        span_ns = _compared_span_ns(start_ns, end_ns, rivals)
+        in_view = {rival: _in_view(rival, *span_ns, times_ns) if span_ns else 1 for rival in rivals}
         best = _best(in_view)
         last = winners[-1] if winners else None
         if last and (last.system, last.piece, last.end_ns) == (best.system, best.piece, start_ns):
@@ -130,9 +130,14 @@ def _stretches(offers: Sequence[Offer]) -> Iterator[tuple[int, int, list[Offer]]
                 yield start_ns, end_ns, rivals
 
 
-def _can_compare(start_ns: int, end_ns: int, rivals: Sequence[Offer]) -> bool:
-    epochs = (end_ns - start_ns) / 1e9 / max(rival.interval_s for rival in rivals)
-    return len(rivals) > 1 and epochs >= _FEWEST_COMPARED_EPOCHS
+def _compared_span_ns(
+    start_ns: int, end_ns: int, rivals: Sequence[Offer]
+) -> tuple[int, int] | None:
+    """The stretch, or if that is too short to judge by, all the time that its rivals share."""
+    shared_ns = max(rival.start_ns for rival in rivals), min(rival.end_ns for rival in rivals)
+    least_ns = _FEWEST_COMPARED_EPOCHS * 1e9 * max(rival.interval_s for rival in rivals)
+    spans_ns = [(start_ns, end_ns), shared_ns] if len(rivals) > 1 else []
+    return next((span for span in spans_ns if span[1] - span[0] >= least_ns), None)
 
 
 def _in_view(offer: Offer, start_ns: int, end_ns: int, times_ns: SampleTimes) -> float:

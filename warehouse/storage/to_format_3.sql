@@ -7,6 +7,9 @@ alter table store.pieces add column held_for varchar;
 update store.inputs set version = left(md5(concat(path, sha256)), 12);
 update store.pieces set held_for = 'site' where held;
 
+-- Format 2 could let an extract win a few epochs, so overlaps are decided again.
+update store.winners set basis = null;
+
 create table store.comparisons (piece varchar, other_piece varchar, same_recording boolean);
 
 create table store.missing_pieces as select *, null::varchar as path from store.pieces limit 0;

@@ -50,6 +50,11 @@ def test_a_correction_beats_what_its_path_held_before():
     assert [winner.piece for winner in choose(offers, times_ns)] == ["1", "0"]
 
 
+def test_an_extract_does_not_win_the_minute_by_which_it_outlasts_one_of_its_rivals():
+    winners = choose(*offered([(0, 31, 15, 3), (0, 30, 15, 9), (10, 50, 15, 9)]))
+    assert "0" not in {winner.piece for winner in winners}
+
+
 def recorded(noise_seed, signal="2W", clock_cycles=0.0, first_s=0):
     """Eight satellites for a minute, with half a millimetre of noise."""
     seconds, numbers = (each.ravel() for each in np.mgrid[first_s : first_s + 60, :8])
