@@ -39,7 +39,10 @@ def _pass_on_interrupts(unraisable: "sys.UnraisableHookArgs") -> None:
     if unraisable.exc_type is KeyboardInterrupt:
         from threading import Timer
 
-        Timer(0.01, os.kill, [os.getpid(), signal.SIGINT]).start()
+        try:
+            Timer(0.01, os.kill, [os.getpid(), signal.SIGINT]).start()
+        except KeyboardInterrupt:  # on a busy machine it fires before we have left this hook
+            _pass_on_interrupts(unraisable)
     else:
         sys.__unraisablehook__(unraisable)
 

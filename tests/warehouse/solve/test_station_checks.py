@@ -384,6 +384,7 @@ def test_one_satellite_under_anothers_orbit_is_normal():
     assert Outcome(replace(inputs, kepler=kepler)).reason is None
 
 
+@pytest.mark.real_data
 @settings(max_examples=25)
 @given(st.integers(0, 2**32))
 def test_no_scrap_of_a_good_day_is_withheld(seed):
