@@ -134,10 +134,11 @@ PAIR_SAMPLES = pl.Schema(
         "ipp_longitude_deg": pl.Float64,
         "slant_factor": pl.Float64,
         "difference_tecu": pl.Float64,  # a minus b, less the offset; null where unresolved
-        "offset_source": pl.String,  # quiet, code or unresolved
+        "offset_source": pl.String,  # quiet, code, continuity or unresolved
         "offset_sigma_tecu": pl.Float64,
         "suspect": pl.Boolean,  # unresolved, with a sign of a wall: list it for review
         "quiet": pl.Boolean,  # part of the quiet stretch that gave the offset
+        "limit_tecu": pl.Float64,  # to the size of a suspect difference; null if there is none
     }
 )
 

@@ -23,7 +23,6 @@ from ..series import SIGMA_PER_MAD, group_means, group_medians, row_medians
 from .quiet_level import LEAST_QUIET_S, LONG_QUIET_S, Level, QuietLevel
 from .series import PairSeries
 
-_LEAST_CODE_SIGMA_TECU = 0.3  # allows for receivers' biases that drift during the day
 _MEDIAN_OVER_MEAN_SIGMA = 1.25  # √(π/2), for Gaussian errors
 # How much B differs between satellites.
 _CHANNEL_SIGMA_TECU = 15.0  # a GLONASS receiver has another bias on every channel
@@ -31,9 +30,7 @@ _UNLIKE_CODES_SIGMA_TECU = 3.5  # a satellite's own bias, such as P1-C1, cancels
 _LIKE_CODES_SIGMA_TECU = 1.0  # each receiver's filter treats each satellite's chips differently
 _STANDS_OUT_SIGMAS = 3.0
 _LEAST_DRIFT_VOTERS = 3  # so that one arc inside a wall is outvoted
-_LEAST_LEVELLED_S = 10 * 60  # multipath doesn't average out in less, and wild code goes unseen
-# Above about 30°, some minutes of code are too precise to give way to the sky for their noise.
-_HIGH_SLANT_FACTOR, _LEAST_HIGH_LEVELLED_S = 1.75, 3 * 60
+_LEAST_OVERRULED_S = 3 * 60  # a shorter arc's code is set aside for its noise alone
 
 
 @dataclass(frozen=True)
@@ -43,7 +40,6 @@ class CodeSeries:
     difference_tecu: Floats  # of the levelled TECs, with both receivers' biases in it
     level_sigma_a_tecu: Floats
     level_sigma_b_tecu: Floats
-    levelled_s: Ints  # the length of the shorter of the two stations' own arcs
     from_sky_s: Ints  # the length of an own arc whose level is the fitted sky's; else 0
     epoch_s: Ints
     group: Ints  # samples of one system, choice of signals and two receivers, numbered from 0
@@ -54,12 +50,10 @@ class CodeSeries:
 
 @dataclass(frozen=True)
 class CodeLevel(Level):
-    """`sigma_tecu` serves to raise a doubt. To give a gradient takes more."""
+    """`sigma_tecu` serves to raise a doubt, and `full_sigma_tecu` to give a gradient."""
 
-    gradient_sigma_tecu: Floats  # with all that the satellite's own bias may add; inf if unfit
-    with_bias: Level  # c − B but for the drift: enough to compare two arcs of one pass
-    group: Ints
-    overruled: Bools  # the code lies or sees a wall, and what it said is not known
+    full_sigma_tecu: Floats  # with all that the satellite's own bias may add
+    overruled: Bools  # a station set its code aside, which is faulty or sees a wall
 
 
 def _satellite_sigma_tecu(code: CodeSeries, rows: Ints) -> Floats:
@@ -70,10 +64,9 @@ def _satellite_sigma_tecu(code: CodeSeries, rows: Ints) -> Floats:
 def _biased_level(pair: PairSeries, code: CodeSeries) -> Level:
     """Per arc, c − B. A level's error is common to its samples, so its variance is their mean."""
     group = code.group[pair.first_rows]
-    sigma_tecu = np.sqrt(code.level_sigma_a_tecu**2 + code.level_sigma_b_tecu**2)
+    variance = code.level_sigma_a_tecu**2 + code.level_sigma_b_tecu**2
     # An arc that changes signals at midnight is judged by the first pair.
-    usable = (code.group == group[pair.arc]) & np.isfinite(code.difference_tecu + sigma_tecu)
-    variance = sigma_tecu**2 + _LEAST_CODE_SIGMA_TECU**2
+    usable = (code.group == group[pair.arc]) & np.isfinite(code.difference_tecu + variance)
     weights = np.where(usable, 1 / variance, 0)
     return Level(
         group_means(pair.difference_tecu - code.difference_tecu, weights, pair.arc, len(group)),
@@ -143,13 +136,6 @@ def _satellite_doubt_tecu(votes: _Votes, excess_tecu: Floats, biases_tecu: Float
     return np.hypot(np.where(stands_out, apart_tecu, 0), _LIKE_CODES_SIGMA_TECU)
 
 
-def _overruled(pair: PairSeries, code: CodeSeries) -> Bools:
-    """Arcs with the sky's level though their code is precise: it was far from the others'."""
-    high = pair.slant_factor < _HIGH_SLANT_FACTOR
-    needed_s = np.where(high, _LEAST_HIGH_LEVELLED_S, _LEAST_LEVELLED_S)
-    return np.logical_or.reduceat(code.from_sky_s >= needed_s, pair.first_rows)
-
-
 def code_level(pair: PairSeries, code: CodeSeries, quiet: QuietLevel) -> CodeLevel:
     """The sigmas grow until they explain the quiet arcs' scatter."""
     group, biased = code.group[pair.first_rows], _biased_level(pair, code)
@@ -164,12 +150,9 @@ def code_level(pair: PairSeries, code: CodeSeries, quiet: QuietLevel) -> CodeLev
     misfit = np.abs(excess_tecu - biases.offset_tecu) / sigma_tecu
     sigma_tecu *= np.fmax(SIGMA_PER_MAD * group_medians(misfit, group, group.max() + 1), 1)[group]
     doubt_tecu = _satellite_doubt_tecu(votes, excess_tecu, biases.offset_tecu)
-    lasting = np.maximum.reduceat(code.levelled_s, pair.first_rows) >= _LEAST_LEVELLED_S
     return CodeLevel(
         biased.offset_tecu - drift_tecu - biases.offset_tecu,
         sigma_tecu,
-        np.where(lasting, np.hypot(sigma_tecu, doubt_tecu), np.inf),
-        Level(biased.offset_tecu - drift_tecu, biased.sigma_tecu),
-        group,
-        _overruled(pair, code),
+        np.hypot(sigma_tecu, doubt_tecu),
+        np.maximum.reduceat(code.from_sky_s, pair.first_rows) >= _LEAST_OVERRULED_S,
     )

@@ -1,11 +1,11 @@
-"""A common arc's offset by its quiet part: where nothing happens, the true difference is zero.
+"""The levels at which a common arc's difference rests. Where nothing happens, the truth is zero.
 
-The level is the mode of the calm samples' difference d, over a band of ± `quiet_band_tecu`. The
-offset is the mean of the samples in that band,
+A level is a mode of the calm samples' difference d, over a band of ±30 mm/km. It is the mean of
+the samples in that band, with
 
-    c = Σ w·d / Σ w,    w = S⁻⁴,    σ² = their weighted variance + (nominal gradient · L · S)²
+    σ² = their variance + (nominal gradient · L · S)²,
 
-with S the slant factor and L the baseline.
+for S the slant factor and L the baseline. A wall's plateau is calm too, so an arc may hold two.
 """
 
 from dataclasses import dataclass
@@ -18,15 +18,13 @@ from .series import NOISE_TECU, PairSeries, tecu_over
 
 LEAST_QUIET_S = 5 * 60  # a shorter calm is no level at all
 LONG_QUIET_S = 60 * 60  # a wall seldom keeps pace with a pierce point for this long
-_QUIET_BAND_MM_KM = 30.0  # either side of the level: over nominal gradients, far under an event
+_BAND_MM_KM = 30.0  # either side of the level: over nominal gradients, far under an event
 _NOMINAL_MM_KM = 4.0  # the steady vertical gradient that is lost with the offset
-_DURATION_POWER = 3  # a level held twice as long is eight times as likely to be the true zero
-_SLANT_POWER = -4  # high lines of sight have the least noise, and the least slant gradient to lose
 
 
 @dataclass(frozen=True)
 class Level:
-    """Per arc. NaN where there is no opinion."""
+    """Per arc. NaN where there is none."""
 
     offset_tecu: Floats
     sigma_tecu: Floats
@@ -36,73 +34,46 @@ class Level:
 class QuietLevel(Level):
     duration_s: Floats
     quiet: Bools  # per sample
-    # d is regressed on the slant factor S over the quiet part. A steady vertical gradient makes d
-    # grow in proportion to S, and a bias does not.
-    by_slope_tecu: Floats  # the steady difference that the slope implies: slope × mean S
-    slant_spread: Floats  # the standard deviation of S, over its mean
 
 
 def quiet_band_tecu(baseline_km: float) -> float:
-    return max(NOISE_TECU, tecu_over(_QUIET_BAND_MM_KM, baseline_km))
+    return max(NOISE_TECU, tecu_over(_BAND_MM_KM, baseline_km))
 
 
-def _likeliest_level(
-    values_tecu: Floats, spans_s: Ints, band_tecu: float, code_tecu: float, code_sigma_tecu: float
-) -> float:
-    """The level that is held longest. A wall's plateau is flat too, so the code has a say.
-
-    It maximises _DURATION_POWER·ln(1 + time in the band) − ½·((level − code) / σ)².
-    """
+def _mode_tecu(values_tecu: Floats, spans_s: Ints, band_tecu: float) -> float:
+    """The middle of the band in which the values stay longest."""
     if np.ptp(values_tecu) <= band_tecu:
         return float(values_tecu.mean())
     order = np.argsort(values_tecu)
     values_tecu, elapsed_s = values_tecu[order], np.append(0, np.cumsum(spans_s[order]))
     low = np.searchsorted(values_tecu, values_tecu - band_tecu)
     high = np.searchsorted(values_tecu, values_tecu + band_tecu, "right")
-    score = _DURATION_POWER * np.log1p(elapsed_s[high] - elapsed_s[low])
-    if np.isfinite(code_tecu):
-        score -= 0.5 * ((values_tecu - code_tecu) / np.hypot(code_sigma_tecu, 2 * band_tecu)) ** 2
-    best = score.argmax()
-    return float(values_tecu[(low[best] + high[best]) // 2])
+    held_s = elapsed_s[high] - elapsed_s[low]
+    best_tecu = values_tecu[held_s == held_s.max()]
+    return float(best_tecu[np.abs(best_tecu - values_tecu.mean()).argmin()])
 
 
-def _centres_tecu(pair: PairSeries, band_tecu: float, code: Level | None) -> Floats:
-    """Per arc, the middle of its quiet band. NaN where it is hardly ever calm."""
-    first_rows, ends, spans_s = pair.first_rows, pair.last_rows + 1, pair.spans_s
-    centre_tecu = np.full(len(first_rows), np.nan)
-    for arc in np.flatnonzero(np.bincount(pair.arc, spans_s * pair.calm) >= LEAST_QUIET_S):
-        rows = first_rows[arc] + np.flatnonzero(pair.calm[first_rows[arc] : ends[arc]])
-        hint = (code.offset_tecu[arc], code.sigma_tecu[arc]) if code else (np.nan, np.nan)
-        centre_tecu[arc] = _likeliest_level(
-            pair.difference_tecu[rows], spans_s[rows], band_tecu, *hint
-        )
-    return centre_tecu
-
-
-def _slant_trend(pair: PairSeries, difference_tecu: Floats, quiet: Bools) -> tuple[Floats, Floats]:
-    def mean(values: Floats) -> Floats:
-        return group_means(values, quiet, pair.arc, len(pair.first_rows))
-
-    relative = pair.slant_factor / mean(pair.slant_factor)[pair.arc] - 1
-    variance = mean(relative**2)
-    slope_tecu = mean(relative * difference_tecu) / np.where(variance > 0, variance, np.nan)
-    return slope_tecu, np.sqrt(variance)
-
-
-def quiet_level(pair: PairSeries, baseline_km: float, code: Level | None = None) -> QuietLevel:
+def _longest_level(pair: PairSeries, among: Bools, baseline_km: float) -> QuietLevel:
     band_tecu = quiet_band_tecu(baseline_km)
-    centre_tecu = _centres_tecu(pair, band_tecu, code)
-    from_centre_tecu = pair.difference_tecu - centre_tecu[pair.arc]
-    quiet = pair.calm & (np.abs(from_centre_tecu) <= band_tecu)
-    weights = quiet * pair.slant_factor**_SLANT_POWER
+    rows, arcs = np.flatnonzero(among), len(pair.first_rows)
+    arc, spans_s, slant = pair.arc[rows], pair.spans_s[rows], pair.slant_factor[rows]
+    values_tecu, edges = pair.difference_tecu[rows], np.searchsorted(arc, np.arange(arcs + 1))
+    mode_tecu = np.full(arcs, np.nan)
+    for each in np.flatnonzero(np.bincount(arc, spans_s, arcs) >= LEAST_QUIET_S):
+        own = slice(edges[each], edges[each + 1])
+        mode_tecu[each] = _mode_tecu(values_tecu[own], spans_s[own], band_tecu)
+    from_mode_tecu = values_tecu - mode_tecu[arc]
+    inside = np.abs(from_mode_tecu) <= band_tecu
+    shift_tecu = group_means(from_mode_tecu, inside, arc, arcs)
+    variance = group_means((from_mode_tecu - shift_tecu[arc]) ** 2, inside, arc, arcs)
+    steady_tecu = tecu_over(_NOMINAL_MM_KM, baseline_km) * group_means(slant, inside, arc, arcs)
+    quiet = np.zeros_like(among)
+    quiet[rows] = inside
+    duration_s = np.bincount(arc, spans_s * inside, arcs).astype(np.float64)
+    return QuietLevel(mode_tecu + shift_tecu, np.sqrt(variance + steady_tecu**2), duration_s, quiet)
 
-    def mean(values: Floats) -> Floats:
-        return group_means(values, weights, pair.arc, len(centre_tecu))
 
-    shift_tecu = mean(from_centre_tecu)
-    variance = mean((from_centre_tecu - shift_tecu[pair.arc]) ** 2)
-    steady_tecu = tecu_over(_NOMINAL_MM_KM, baseline_km) * mean(pair.slant_factor)
-    duration_s = np.bincount(pair.arc, pair.spans_s * quiet).astype(np.float64)
-    sigma_tecu = np.sqrt(variance + steady_tecu**2)
-    trend = _slant_trend(pair, from_centre_tecu, quiet)
-    return QuietLevel(centre_tecu + shift_tecu, sigma_tecu, duration_s, quiet, *trend)
+def quiet_levels(pair: PairSeries, baseline_km: float) -> tuple[QuietLevel, QuietLevel]:
+    """Each arc's longest level, and the longest of the rest."""
+    longest = _longest_level(pair, pair.calm, baseline_km)
+    return longest, _longest_level(pair, pair.calm & ~longest.quiet, baseline_km)

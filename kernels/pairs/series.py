@@ -31,6 +31,7 @@ _FAST_MARGIN_S = 60  # reaches over the lag between two stations some kilometres
 _SHARED_EPOCH_S = 300  # grids that meet within this time need no interpolation
 _INTERPOLATION_MM_KM = 25.0  # the error that it may add, as the code may to an offset
 _INTERPOLATION_SHARE = 0.1  # or this share of the difference, so that a wall is still measured
+LONGEST_BREAK_S = 300  # over a longer one, a wall can come or go
 NOISE_TECU = 0.35  # what phase noise and multipath can do to a difference at low elevation
 
 
@@ -59,6 +60,7 @@ class PairSeries:
     clock_s: Ints
     arc: Ints  # from 0; a new one begins wherever either station's phase breaks
     chain: Ints  # arcs that only doubtful steps part
+    track: Ints  # arcs that no missing sample parts
     difference_tecu: Floats  # a minus b, with an unknown offset per chain
     slant_factor: Floats
     calm: Bools  # neither station's TEC nor their difference changes much
@@ -79,6 +81,21 @@ class PairSeries:
     @cached_property
     def last_tecu(self) -> Floats:
         return self.difference_tecu[self.last_rows]
+
+    @cached_property
+    def breaks_s(self) -> Floats:
+        """Per arc, the time since the one before; infinite for the first."""
+        return np.append(np.inf, diff(self.clock_s)[self.first_rows[1:]])
+
+    @cached_property
+    def after_gap(self) -> Bools:
+        """Per arc, whether samples are missing before it."""
+        return changes(self.track[self.first_rows])
+
+    @cached_property
+    def disturbed(self) -> Bools:
+        """Per arc, whether TEC is ever fast."""
+        return np.logical_or.reduceat(self.fast, self.first_rows)
 
     @cached_property
     def spans_s(self) -> Ints:
@@ -102,17 +119,22 @@ def _near(clock_s: Ints, marks_s: Ints, margin_s: int) -> Bools:
     return np.cumsum(opened - np.bincount(ends, minlength=len(opened)))[:-1] > 0
 
 
-def _follow(station: StationSeries) -> tuple[Ints, Ints, Floats, Floats]:
+def _follows(station: StationSeries) -> Bools:
+    """Whether a step leads to the sample from the one before, whatever its verdict."""
+    return np.diff(station.clock_s, prepend=-1) == station.step_s
+
+
+def _continuous(station: StationSeries) -> tuple[Ints, Ints, Floats, Floats]:
     """Arcs, chains, phase-continuous TEC, and its rate in TECU/min over the slant factor.
 
     Summing steps, rather than reading levels, carries an arc over midnight, where levels jump.
     """
-    joined = np.diff(station.clock_s, prepend=-1) == station.step_s
-    joined &= np.isfinite(station.change_tecu)
+    joined = _follows(station) & np.isfinite(station.change_tecu)
     tecu = np.cumsum(np.where(joined, station.change_tecu, 0))
     change_tecu = _recent_change(station.clock_s, tecu, ~joined, _RATE_SPAN_S)
     rate_tecu_min = change_tecu * 60 / _RATE_SPAN_S / station.slant_factor
-    return np.cumsum(~joined | station.doubtful), np.cumsum(~joined), tecu, rate_tecu_min
+    arc, chain = np.cumsum([~joined | station.doubtful, ~joined], axis=1, dtype=np.int64)
+    return arc, chain, tecu, rate_tecu_min
 
 
 def _matched_rows(a: StationSeries, b: StationSeries, chain_b: Ints) -> tuple[Ints, Ints]:
@@ -145,7 +167,7 @@ def too_rough(interpolation_tecu: Floats, difference_tecu: Floats, baseline_km: 
 
 
 def pair_series(a: StationSeries, b: StationSeries, baseline_km: float) -> PairSeries:
-    (arc_a, chain_a, tecu_a, rate_a), (arc_b, chain_b, tecu_b, rate_b) = _follow(a), _follow(b)
+    (arc_a, chain_a, tecu_a, rate_a), (arc_b, chain_b, tecu_b, rate_b) = map(_continuous, (a, b))
     rows_a, rows_b = _matched_rows(a, b, chain_b)
     clock_s = a.clock_s[rows_a]
     rest_b_tecu, interpolation_tecu = _interpolated(b, chain_b, rows_b, clock_s)
@@ -166,6 +188,7 @@ def pair_series(a: StationSeries, b: StationSeries, baseline_km: float) -> PairS
         clock_s,
         np.cumsum(begins) - 1,
         chain_a[rows_a] + chain_b[rows_b],
+        np.cumsum(~_follows(a), dtype=np.int64)[rows_a] + np.cumsum(~_follows(b))[rows_b],
         difference_tecu,
         a.slant_factor[rows_a],
         calm=~_near(clock_s, restless_s, _CALM_MARGIN_S),

@@ -31,7 +31,7 @@ CASES = {
 
 @pytest.fixture(scope="module")
 def reviewed_warehouse(real_warehouse, tmp_path_factory):
-    """The steepest step and the three unresolved pair events are rejected."""
+    """The steepest step and the unresolved pair events are rejected."""
     warehouse = copy_of(real_warehouse, tmp_path_factory.mktemp("reviewed"))
     unresolved = rows(warehouse, "select event_id from events where unresolved")
     for event_id in (STORM_PEAK, *(each for (each,) in unresolved)):

@@ -2,7 +2,7 @@
 
 import json
 import subprocess
-from datetime import date, datetime, timedelta
+from datetime import date, datetime
 
 import duckdb
 import jinja2
@@ -65,20 +65,13 @@ def worst(warehouse, model=MODEL):
 
 def test_the_threat_model_finds_the_steepest_wall_until_it_is_rejected(files, whole, tmp_path):
     warehouse = copy_of(whole, tmp_path)
-    walls = truth(files, "walls").with_columns(slant=pl.col("slope_mm_km") * pl.col("slant_factor"))
-    # A slip inside a wall hides its height. That is then an unresolved event, never a quiet one.
-    slipped = walls.join(truth(files, "slips"), on="satellite").filter(
-        pl.col("gps_time").is_between("start_time", pl.col("end_time") + timedelta(minutes=2))
-    )
-    hidden = set(slipped.filter(pl.col("slope_mm_km") > 300)["satellite"])
-    steepest = walls.filter(~pl.col("satellite").is_in(hidden))["slant"].max()
+    # Slips lie inside the steepest walls, whose heights are carried over them.
+    samples = pl.concat(truth(files / part, "samples") for part in ("evening", "morning"))
+    keys = ["satellite", "gps_time"]
+    both = samples.filter(station=CENTRE.code).join(samples.filter(station="SIME"), on=keys)
+    steepest = (both["stec_tecu"] - both["stec_tecu_right"]).abs().max() * 162.41 / 8
     before = worst(warehouse)
-    assert before["largest_mm_km"] == pytest.approx(steepest, rel=0.1)
-    unresolved = {
-        name for (name,) in rows(warehouse, "select satellite from events where unresolved")
-    }
-    assert set(walls.filter(pl.col("slant") > 1.1 * steepest)["satellite"]) <= unresolved
-    assert value(warehouse, f"select sum(unresolved_events) from {MODEL}") > 0
+    assert before["largest_mm_km"] == pytest.approx(steepest, rel=0.05)
     assert before["largest_unreviewed_mm_km"] == before["largest_mm_km"]
     assert before["largest_accepted_mm_km"] is None
     assert before["events_over_bound"] > 0

@@ -57,12 +57,12 @@ def _swap_times_s(rows: pl.DataFrame) -> list[int]:
 
 
 def _with_code_facts(rows: pl.DataFrame) -> pl.DataFrame:
-    """Adds the length of each row's arc, and a number for its receiver."""
+    """Adds the length of each row's arc if the sky levelled it, and a number for its receiver."""
     time_s = rows.select(_TIME_S).to_series().to_numpy()
     return rows.with_columns(
-        levelled_s=(_TIME_S.max() - _TIME_S.min()).over("satellite", "arc", _DATE),
+        from_sky_s=(_TIME_S.max() - _TIME_S.min()).over("satellite", "arc", _DATE) * _FROM_SKY,
         receiver=np.searchsorted(_swap_times_s(rows), time_s, "right"),
-    ).with_columns(from_sky_s=pl.col("levelled_s") * _FROM_SKY)
+    )
 
 
 def _code_series(a: pl.DataFrame, b: pl.DataFrame) -> CodeSeries:
@@ -84,7 +84,6 @@ def _code_series(a: pl.DataFrame, b: pl.DataFrame) -> CodeSeries:
         (levelled_a - levelled_b).to_numpy(),
         a["level_sigma_tecu"].to_numpy(),
         b["level_sigma_tecu"].to_numpy(),
-        np.minimum(a["levelled_s"].to_numpy(), b["levelled_s"].to_numpy()),
         np.maximum(a["from_sky_s"].to_numpy(), b["from_sky_s"].to_numpy()),
         a["gps_time"].dt.epoch("s").to_numpy(),
         **{column.name: column.to_numpy().repeat(runs["len"].to_numpy()) for column in labels},
@@ -114,6 +113,7 @@ def solve_pair_day(
             offset_source=_SOURCES.gather(found.source),
             offset_sigma_tecu=pl.Series(found.sigma_tecu, nan_to_null=True),
             suspect=found.suspect,
+            limit_tecu=pl.Series(found.limit_tecu, nan_to_null=True),
             quiet=found.quiet,
         )
         .filter(_DATE.eq(day))

@@ -80,6 +80,7 @@ select
     season,
     slant_mm_km::decimal(18, 2) as slant_mm_km,
     (slant_mm_km / slant_factor)::decimal(18, 2) as vertical_mm_km,
+    limit_mm_km::decimal(18, 2) as limit_mm_km,
     difference_tecu::decimal(18, 4) as amount_tecu,
     repaired,
     mismatch_tecu,

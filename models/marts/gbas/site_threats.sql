@@ -1,3 +1,6 @@
+{% set site = 'site_latitude_deg, site_longitude_deg, radius_km' %}
+{% set wall_lag = 'interval 2 minute' %}
+
 with members as (
     select * from {{ ref('site_stations') }}(site_latitude_deg, site_longitude_deg, radius_km)
 ),
@@ -16,6 +19,29 @@ fronts as (
     where station in (select members.station from members)
 ),
 
+walls as (
+    select * from {{ ref('site_walls') }}({{ site }}, clock, first_day, last_day, stations)
+    where {{ takes_walls('evidence') }}
+),
+
+-- An unresolved gradient is no steeper than the walls that both lines of sight cross then.
+wall_limits as (
+    select
+        of_pairs.event_id,
+        of_pairs.gps_time,
+        max(walls.ceiling_mm_km) as limit_mm_km
+    from of_pairs
+    inner join walls
+        on
+            of_pairs.satellite = walls.satellite
+            and walls.station in (of_pairs.station, of_pairs.other_station)
+            and of_pairs.gps_time between walls.start_time - {{ wall_lag }}
+            and walls.end_time + {{ wall_lag }}
+    where of_pairs.max_gradient_mm_km is null and walls.review != 'rejected'
+    group by of_pairs.event_id, of_pairs.gps_time
+    having count(distinct walls.station) = 2
+),
+
 -- A pair measures the gradient along its baseline, and a wall has limits. The least of a front's
 -- figures are two standard errors under its own.
 threats as (
@@ -23,9 +49,9 @@ threats as (
         of_pairs.*,
         of_pairs.max_gradient_mm_km as low_mm_km,
         of_pairs.max_gradient_mm_km as best_mm_km,
-        of_pairs.max_gradient_mm_km
-        / if(of_pairs.seen_share >= {{ least_wall_share() }}, of_pairs.seen_share, 1)
-            as ceiling_mm_km,
+        if(of_pairs.seen_share >= {{ least_wall_share() }}, of_pairs.seen_share, 1) as wall_share,
+        of_pairs.max_gradient_mm_km / wall_share as ceiling_mm_km,
+        least(of_pairs.limit_mm_km / wall_share, wall_limits.limit_mm_km) as unresolved_limit_mm_km,
         fronts.width_km,
         fronts.speed_m_s,
         abs(fronts.depth_m) as depth_m,
@@ -34,6 +60,8 @@ threats as (
         abs(fronts.depth_m) - 2 * fronts.depth_sigma_m as least_depth_m
     from of_pairs
     left join fronts on of_pairs.event_id = fronts.event_id
+    left join wall_limits
+        on of_pairs.event_id = wall_limits.event_id and of_pairs.gps_time = wall_limits.gps_time
     union all by name
     select
         wall_id,
@@ -50,10 +78,7 @@ threats as (
         best_mm_km,
         ceiling_mm_km,
         depth_m as least_depth_m
-    from {{ ref('site_walls') }}(
-        site_latitude_deg, site_longitude_deg, radius_km, clock, first_day, last_day, stations
-    )
-    where {{ takes_walls('evidence') }}
+    from walls
 ),
 
 reference as (
@@ -89,6 +114,8 @@ compared as (
             false
         ) as over_bound,
         coalesce(ceiling_mm_km > bound_mm_km and not over_bound, false) as in_doubt,
+        low_mm_km is null
+        and coalesce(unresolved_limit_mm_km > bound_mm_km, true) as may_hide_excess,
         width_km + width_limit_km < at_elevation.limits.min_width_km
         or width_km - width_limit_km > at_elevation.limits.max_width_km as of_other_width
     from bounded

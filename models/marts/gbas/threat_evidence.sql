@@ -87,7 +87,7 @@ observed as (
         max(ceiling_mm_km) filter (where in_doubt and wall_id is null) as pair_doubt_mm_km,
         {{ counts_against_bound('true') }},
         count(distinct event_id) filter (where of_other_width) as events_of_other_width,
-        count(distinct event_id) filter (where not resolved) as unresolved_events,
+        count(distinct event_id) filter (where may_hide_excess) as unresolved_events,
         count(distinct occurrence) filter (where among_bubbles) as bubble_nights,
         sum(samples) filter (where resolved is not false) as samples,
         min(baseline_km) filter (where resolved is not false) as shortest_baseline_km,

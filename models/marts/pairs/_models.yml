@@ -46,7 +46,7 @@ models:
       - name: gradient_mm_km
         description: That difference over the baseline, signed; NULL where unresolved.
       - name: offset_source
-        description: Where the arc's offset came from (quiet or code), or unresolved.
+        description: Where the arc's offset came from (quiet, code or continuity), or unresolved.
       - name: offset_sigma_mm_km
         description: Standard error of the offset, as a gradient.
       - name: local_time_h
@@ -55,6 +55,10 @@ models:
         description: '{{ doc("season") }}'
       - name: night
         description: '{{ doc("night") }}'
+      - name: limit_mm_km
+        description: >-
+          An upper limit to the size of an unresolved gradient that is listed as an event; NULL if
+          there is none.
 
   - name: pair_histogram
     description: >-

@@ -17,4 +17,4 @@ select
     null::varchar as review
 from {{ ref('pair_histogram') }}
 union all
-select * from {{ ref('pair_event_bins') }}(of_stations)
+select * exclude (limit_mm_km, satellite) from {{ ref('pair_event_bins') }}(of_stations)

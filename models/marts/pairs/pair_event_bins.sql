@@ -12,6 +12,8 @@ select
     {{ gradient_bin('abs(samples.slant_mm_km)') }} as bin,
     1 as samples,
     abs(samples.slant_mm_km) as max_gradient_mm_km,
+    samples.limit_mm_km,
+    samples.satellite,
     samples.elevation_deg,
     samples.event_id,
     coalesce(verdicts.review, 'unreviewed') as review

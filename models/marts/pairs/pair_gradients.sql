@@ -16,5 +16,6 @@ select
     {{ mm_km('offset_sigma_tecu', 'baseline_km') }} as offset_sigma_mm_km,
     local_time_h,
     season,
-    night
+    night,
+    limit_mm_km
 from {{ ref('pair_samples') }}

@@ -5,7 +5,8 @@ with timed as (
 measured as (
     select
         *,
-        round({{ mm_km('difference_tecu', 'baseline_km') }}, 2) as slant_mm_km
+        round({{ mm_km('difference_tecu', 'baseline_km') }}, 2) as slant_mm_km,
+        round({{ mm_km('limit_tecu', 'baseline_km') }}, 2) as limit_mm_km
     from timed
 )
 

@@ -57,7 +57,6 @@ def solve(
     code = CodeSeries(
         (true_a - true_b).ravel()[pair.rows_a] + 17 + level_error_tecu,
         *np.full((2, len(clock_s)), code_sigma_tecu / np.sqrt(2)),
-        levelled_s=np.full(len(clock_s), 3600),
         from_sky_s=np.zeros(len(clock_s), int),
         epoch_s=clock_s % 10**6,
         group=np.zeros(len(clock_s), int),
@@ -156,10 +155,23 @@ def test_a_steady_gradient_that_the_code_can_measure_is_not_taken_out():
     np.testing.assert_allclose(gradient, 120, atol=10)
 
 
-def test_a_short_calm_arc_is_unresolved_but_not_suspect():
-    gradient, _, suspect = solve(0, breaks=(100, 110))
+def test_a_short_calm_arc_is_quiet_only_if_the_code_rules_out_an_event():
+    assert np.abs(solve(0, breaks=(100, 110), code_sigma_tecu=0.3)[0]).max() < 10
+    gradient, _, suspect = solve(0, breaks=(100, 110), code_sigma_tecu=2)
     assert np.array_equal(np.isnan(gradient), (MINUTES >= 100) & (MINUTES < 110))
     assert not suspect.any()
+
+
+def test_a_short_arc_between_two_slips_in_a_bubble_takes_its_offset_from_its_neighbours():
+    wall, restless_tecu = (
+        trapezoid(80, 20, 10),
+        20 * np.sin(MINUTES / 3) * (abs(MINUTES - 105) < 28),
+    )
+    gradient, source, _ = solve(
+        wall, breaks=(103, 106), common_tecu=restless_tecu, code_sigma_tecu=1
+    )
+    np.testing.assert_allclose(gradient, wall, atol=25)
+    assert (source[(MINUTES >= 103) & (MINUTES < 106)] == OffsetSource.CONTINUITY).all()
 
 
 @pytest.mark.parametrize("late_s", [1, 14, 29])

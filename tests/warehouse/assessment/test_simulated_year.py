@@ -90,15 +90,21 @@ def test_a_given_bound_that_is_exceeded_is_not_claimed(year):
     assert "20–23 h, February to April: closed." in found.answer
 
 
-def test_an_unresolved_event_holds_back_a_verdict_until_it_is_rejected(unreviewed, year):
-    query = f"from threat_verdict({CIRCLE}, 5000, {list(PERIODS)}, night_share := 0.5) where nights"
-    before, after = dicts(unreviewed, query), dicts(year, query)
+def test_an_unresolved_event_holds_back_a_verdict_only_if_it_could_be_over(unreviewed, year):
+    def verdicts(warehouse, bound):
+        arguments = f"{CIRCLE}, {bound}, {list(PERIODS)}, night_share := 0.5, evidence := 'pairs'"
+        return dicts(warehouse, f"from threat_verdict({arguments}) where nights")
+
+    ((limit_mm_km,),) = rows(unreviewed, "select max(limit_mm_km) from pair_gradients")
+    assert {cell["verdict"] for cell in verdicts(unreviewed, 1.1 * limit_mm_km)} == {"not_exceeded"}
+    bound = int(limit_mm_km) - 1
+    before, after = verdicts(unreviewed, bound), verdicts(year, bound)
     assert {(cell["verdict"], cell["unresolved_events"] > 0) for cell in before} == {
         ("insufficient", True),
         ("not_exceeded", False),
     }
     anything_opens = LENIENT | {"open_availability": 0}
-    answer = assessed(unreviewed, bound=5000, constants=anything_opens).answer
+    answer = assessed(unreviewed, bound=bound, evidence="pairs", constants=anything_opens).answer
     assert re.search(r"provisional\..* Review the \d+ unresolved event", answer)
     assert {(cell["verdict"], cell["nights"]) for cell in after} == {("not_exceeded", 5)}
     assert {round(cell["share_limit"], 3) for cell in after} == {0.451}

@@ -143,6 +143,7 @@ def test_an_added_wall_is_found_or_listed(pair):
         counts["edge inside a gap" if hidden else "", outcome(plateau, height_mm_km)] += 1
     print(pair, sorted(counts.items()))
     assert {result for hidden, result in counts if not hidden} == {"found", "listed"}
+    assert "wrong" not in {result for _, result in counts}
 
 
 @pytest.mark.parametrize(
@@ -174,7 +175,7 @@ def test_a_level_from_the_fitted_sky_gives_no_offset():
     assert (measured, assumed) == ({"code"}, {"unresolved"})
 
 
-def test_tiny_arcs_of_a_noisy_receiver_give_no_gradient():
+def test_tiny_arcs_of_a_noisy_receiver_give_no_false_gradient():
     day, folder = date(2026, 5, 21), "cases/real/indonesia-2026"
     bako, cang = (
         trace(station_day_inputs([outside(f"{folder}/BIG_CORS_RINEX_20260522_{n}.zip")], day))
@@ -184,6 +185,6 @@ def test_tiny_arcs_of_a_noisy_receiver_give_no_gradient():
     minutes = TIME.is_between(datetime(2026, 5, 21, 3), datetime(2026, 5, 21, 3, 3))
     tiny = rows.filter(minutes, satellite="G17")
     assert tiny.height >= 3
-    assert tiny["gradient_mm_km"].is_null().all()
+    assert "code" not in tiny["offset_source"]
     assert rows["gradient_mm_km"].abs().max() < 30
     assert rows.filter(HIGH)["gradient_mm_km"].is_null().mean() < 0.05

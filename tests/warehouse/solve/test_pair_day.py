@@ -129,7 +129,9 @@ def test_added_slips_move_no_gradient():
     both = before.join(after, on=["satellite", "gps_time"])
     moved = (both["gradient_mm_km"] - both["gradient_mm_km_right"]).abs()
     print(f"moved by {moved.max()}; resolved {moved.count()} of {both['gradient_mm_km'].count()}")
-    assert moved.max() < 10
+    assert moved.filter(both["elevation_deg"] > 10).max() < 10
+    # At the horizon, the least slip is about as large as the phases' noise.
+    assert (moved < (2 * both["sigma_mm_km_right"]).clip(10)).all()
     assert moved.count() > 0.9 * before["gradient_mm_km"].count()
 
 
