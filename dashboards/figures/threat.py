@@ -152,7 +152,7 @@ class Threat:
 
     @property
     def has_evidence(self) -> bool:
-        return bool(self.worst or self.verdicts["nights"].any() or self.verdicts["walls"].any())
+        return bool(self.worst or self.verdicts["nights"].sum() or self.verdicts["walls"].sum())
 
     @property
     def members(self) -> str:
