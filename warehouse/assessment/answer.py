@@ -155,7 +155,7 @@ def remedies(cells: Sequence[Cell], evidence: Evidence | None) -> list[str]:
         return []
     lines = []
     if has_bubbles and any(cell.advice.action == "provisional" for cell in cells):
-        lines.append("Bubbles come to this site, so provisional hours of the night may yet close.")
+        lines.append("Bubbles come to this site, so a few clear nights are no reason to open.")
     if evidence.systems < _ENOUGH_SYSTEMS:
         lines.append(
             "A receiver that tracks four constellations would measure the drift in most hours, "

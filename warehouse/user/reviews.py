@@ -48,8 +48,9 @@ def record_review(
     if verdict not in VERDICTS:
         raise WarehouseError(f"{verdict!r} is no verdict. Use accept or reject.")
     wanted = event_id.strip().upper()
-    reviewed = _WALLS if wanted.endswith("-W") else "store.reviewed_events"
     with closing(connect(warehouse)) as db:
+        is_wall = wanted.endswith("-W") and ("walls",) in db.execute("show tables").fetchall()
+        reviewed = _WALLS if is_wall else "store.reviewed_events"
         found = records(
             db,
             f"""select {", ".join(_SIGHT)}, start_time::varchar as start_time,

@@ -117,7 +117,7 @@ worded as (
         ) as confidence,
         if(
             events_of_other_width > 0,
-            {{ counted('events_of_other_width', "'wall'") }} || ' lay outside the bound''s widths.',
+            {{ counted('events_of_other_width', "'front'") }} || ' lay outside the bound''s widths.',
             null
         ) as widths
     from weighed
