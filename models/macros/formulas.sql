@@ -156,6 +156,11 @@
 {%- endmacro %}
 
 
+{% macro within_segment(segment, elevation_deg) -%}
+    {{ elevation_deg }} between {{ segment }}.low_elevation_deg and {{ segment }}.high_elevation_deg
+{%- endmacro %}
+
+
 {% macro month_of(day) -%}
     date_trunc('month', {{ day }})::date
 {%- endmacro %}

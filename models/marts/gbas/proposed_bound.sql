@@ -74,7 +74,11 @@ select
         slopes.largest_kind, slopes.largest_mm_km, 100 * margin::double, reference.bound,
         {{ counted('slopes.nights', "'whole or part night'") }},
         {{ counted('slopes.unresolved_events', "'unresolved event'") }},
-        if(doubts.walls > 0, ' ' || {{ counted('doubts.walls', "'wall'") }} || ' could be steeper.', '')
+        if(
+            doubts.walls > 0,
+            ' ' || {{ counted('doubts.walls', "'wall'") }} || ' could be steeper.',
+            ''
+        )
     ) as source
 from {{ ref('bound_segments') }}(against) as reference
 cross join slopes

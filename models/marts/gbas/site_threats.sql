@@ -92,7 +92,7 @@ bounded as (
         list_max([
             struct_pack(mm_km := {{ bound_at('part', 'threats.elevation_deg') }}, limits := part)
             for part in reference.segments
-            if threats.elevation_deg between part.low_elevation_deg and part.high_elevation_deg
+            if {{ within_segment('part', 'threats.elevation_deg') }}
         ]) as at_elevation
     from threats
     cross join reference

@@ -31,7 +31,8 @@ select
     least(
         crossings.slant_high_mm_km,
         greatest(
-            1000 * crossings.deepest_vertical_m * crossings.slant_factor / {{ narrowest_wall_km() }},
+            1000 * crossings.deepest_vertical_m * crossings.slant_factor
+            / {{ narrowest_wall_km() }},
             {{ best_value_margin }} * crossings.slant_mm_km
         )
     ) as ceiling_mm_km

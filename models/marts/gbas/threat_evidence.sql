@@ -66,9 +66,7 @@ kept as (
         quiet_maxima.ceiling_mm_km > bound_mm_km and not too_steep as in_doubt
     from quiet_maxima
     left join {{ ref('bound_segments') }}(against) as segments
-        on
-            quiet_maxima.elevation_deg
-            between segments.low_elevation_deg and segments.high_elevation_deg
+        on {{ within_segment('segments', 'quiet_maxima.elevation_deg') }}
 ),
 
 observed as (

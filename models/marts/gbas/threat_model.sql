@@ -33,7 +33,7 @@ whole as (
 bins as (
     select
         * replace (if(seasons is null, 'all', season) as season),
-        include_rejected or review is distinct from 'rejected' as is_kept,
+        include_rejected or coalesce(review != 'rejected', true) as is_kept,
         if(is_kept, max_gradient_mm_km, null) as kept_mm_km
     from whole
 ),
@@ -117,9 +117,7 @@ select
     (
         select min({{ bound_at('segments', 'cells.low_elevation_deg') }})
         from segments
-        where
-            cells.low_elevation_deg
-            between segments.low_elevation_deg and segments.high_elevation_deg
+        where {{ within_segment('segments', 'cells.low_elevation_deg') }}
     ) as bound_mm_km,
     coalesce(observed.events_over_bound, 0) as events_over_bound,
     coalesce(observed.events, 0) as events,

@@ -59,7 +59,8 @@ worded as (
         case
             when wall_over_mm_km > coalesce(pair_over_mm_km, 0)
                 then format(
-                    'A wall of at least {:,} mm/km is over the bound.', floor(wall_over_mm_km)::bigint
+                    'A wall of at least {:,} mm/km is over the bound.',
+                    floor(wall_over_mm_km)::bigint
                 )
             when pair_over_mm_km is not null
                 then format('{:,} mm/km is over the bound.', round(pair_over_mm_km)::bigint)
@@ -117,7 +118,8 @@ worded as (
         ) as confidence,
         if(
             events_of_other_width > 0,
-            {{ counted('events_of_other_width', "'front'") }} || ' lay outside the bound''s widths.',
+            {{ counted('events_of_other_width', "'front'") }}
+            || ' lay outside the bound''s widths.',
             null
         ) as widths
     from weighed
