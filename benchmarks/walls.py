@@ -29,7 +29,7 @@ NIGHT = {"interval_s": 30, "hours": (21, 33.25)}  # 18:00 to 06:00 local, in Bra
 _IS_GPS = pl.col("satellite").cast(pl.String).str.starts_with("G")
 
 
-def nights(folder: Path, count: int = 18) -> None:
+def nights(folder: Path, count: int = 15) -> None:
     found: dict[str, list] = {"four constellations": [], "GPS alone": []}
     for number in range(count):
         station, evening = (BELEM, *STUDY_SITES[:2])[number % 3], date(2013, 10, 1)

@@ -134,4 +134,5 @@ def _walls_frame(hours: list[dict[str, np.ndarray]], rows: pl.DataFrame) -> pl.D
     columns["satellite"] = SATELLITE.categories.gather(columns["satellite"]).cast(SATELLITE)
     key = ["satellite", "peak_time"]
     pierce_points = rows.select("satellite", "^ipp_.*$", peak_time="gps_time")
-    return pl.DataFrame(columns, nan_to_null=True).join(pierce_points, on=key).sort(key)
+    walls = pl.DataFrame(columns, nan_to_null=True).join(pierce_points, on=key)
+    return walls.select(WALLS.names()).cast(WALLS).sort(key)
