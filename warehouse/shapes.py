@@ -217,6 +217,7 @@ WALLS = pl.Schema(
         "slant_high_mm_km": pl.Float64,
         "width_km": pl.Float64,
         "depth_m": pl.Float64,
+        "greatest_vertical_m": pl.Float64,  # the most that its depth could be
         "drift_source": pl.String,
         "among_bubbles": pl.Boolean,
     }

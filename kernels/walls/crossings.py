@@ -24,6 +24,7 @@ from .lines import HEIGHT_M, HEIGHT_SIGMA_M, LONGEST_SHARP_STEP_S, Steps, unit_v
 LEAST_SLANT_MM_KM = 50.0
 _LEAST_DEPTH_M = 2 * L1_DELAY_M_PER_TECU  # slant; a missed slip of one cycle is under it
 _LONGEST_BRIDGED_S = 120.0  # a wall goes on after so long without a counted step
+_BROKEN_REACH_S = 300.0  # so far on either side, the missing steps of a wall may lie
 _SHAPE_SHARE = 0.1  # a real wall is not quite straight or frozen, and a step blurs its peak
 # A quick change on a line that seems to ride with the drift shows that it does not quite.
 _NARROWEST_M = 10e3
@@ -62,6 +63,23 @@ def find_crossings(steps: Steps) -> Crossings:
     is_whole = (np.bincount(run, anew[rows], len(first)) == 0) & ~anew[last + 1]
     is_whole &= steps.step_s[peak] <= LONGEST_SHARP_STEP_S
     return Crossings(first, peak, last, depth_m, is_whole).take(depth_m >= _LEAST_DEPTH_M)
+
+
+def greatest_depths_m(
+    steps: Steps, crossings: Crossings, satellite: Ints, time_s: Floats, vertical_m: Floats
+) -> Floats:
+    """Vertical. Where steps are missing, it is the range of the levelled samples around the wall.
+
+    The samples are sorted by satellite and time.
+    """
+    at = steps.take(crossings.peak)
+    depths_m = crossings.depth_m / slant_factor(at.elevation_rad, HEIGHT_M)
+    for wall in np.flatnonzero(~crossings.is_whole):
+        line = slice(*satellite.searchsorted(at.satellite[wall] + np.array([0, 1])))
+        ends_s = steps.end_s[[crossings.first[wall], crossings.last[wall]]]
+        near = slice(*time_s[line].searchsorted(ends_s + _BROKEN_REACH_S * np.array([-1, 1])))
+        depths_m[wall] = max(depths_m[wall], np.ptp(vertical_m[line][near]))
+    return depths_m
 
 
 def _to_ground(at: Steps, normal: Floats) -> Floats:

@@ -8,7 +8,7 @@ import polars as pl
 from ionograd.kernels.magnetic import dip_and_east_deg
 from ionograd.kernels.walls.hours import Site
 from ionograd.simulator.simulate import simulate
-from ionograd.warehouse.solve.wall_day import COUNTED, solve_wall_day
+from ionograd.warehouse.solve.wall_day import solve_wall_day
 from tests.support.bubble_nights import NIGHT_HOURS, solved_trace
 
 STEEP_MM_KM, HIGH_DEG = 100, 20
@@ -23,7 +23,7 @@ def site_at(latitude_deg, longitude_deg, year, in_storm=False):
 def walls_in(trace, site):
     """The drifts and the walls of all days of a trace."""
     days = trace["gps_time"].dt.date().unique().sort()
-    solved = [solve_wall_day(trace.filter(COUNTED), day, site, []) for day in days]
+    solved = [solve_wall_day(trace, day, site, []) for day in days]
     drifts, walls = (pl.concat(each[name] for each in solved) for name in ("drifts", "walls"))
     return drifts, walls.cast({"satellite": pl.String})
 

@@ -10,7 +10,7 @@ import polars as pl
 
 from ...kernels.walls.hours import Site
 from ..solve.network import Field
-from ..solve.wall_day import COUNTED, FRONT_MOTION, WALL_COLUMNS, solve_wall_day
+from ..solve.wall_day import FRONT_MOTION, WALL_COLUMNS, solve_wall_day
 from ..storage.catalog import records
 from ..storage.draft import Draft
 from ..storage.layers import FRONT, STATION, WALL, Unit, digest
@@ -81,7 +81,7 @@ def solve_walls(task: WallTask) -> None:
         return
     within = pl.col("gps_time").is_between(*window(task.unit.day), closed="left")
     days = [
-        scan_unit(task.root, STATION, "stec", unit, part, WALL_COLUMNS).filter(within, COUNTED)
+        scan_unit(task.root, STATION, "stec", unit, part, WALL_COLUMNS).filter(within)
         for unit, part in task.trace
     ]
     # Each day is sorted by satellite and time already.

@@ -11,9 +11,15 @@ import numpy as np
 import polars as pl
 
 from ...ingest.records import SATELLITE
-from ...kernels.constants import Floats
+from ...kernels.constants import Floats, Ints
 from ...kernels.geometry import slant_factor
-from ...kernels.walls.crossings import LEAST_SLANT_MM_KM, Crossings, find_crossings, sizes
+from ...kernels.walls.crossings import (
+    LEAST_SLANT_MM_KM,
+    Crossings,
+    find_crossings,
+    greatest_depths_m,
+    sizes,
+)
 from ...kernels.walls.drift import LIMIT_SIGMAS, Drift, from_fronts
 from ...kernels.walls.hours import HOUR_S, Site, among_bubbles, station_drift
 from ...kernels.walls.lines import HEIGHT_M, Sight, Steps, steps_between
@@ -27,40 +33,48 @@ WALL_COLUMNS = (
     *(f"start_{name}" for name in _OF_SIGHT),
 )
 # A slip is no wall, and a flare changes TEC in time and not in space.
-COUNTED = (
+_COUNTED = (
     pl.col("verdict").is_in(["clean", "repaired"])
     & ~pl.col("solar_flare").fill_null(False)
-    & (pl.col("stec_tecu") - pl.col("start_stec_tecu")).is_not_null()
+    & pl.col("start_stec_tecu").is_not_null()
 )
 FRONT_MOTION = ("speed_m_s", "speed_sigma_m_s", "direction_deg", "direction_sigma_deg")
 
 Fronts = Sequence[Mapping[str, Any]]
 
 
-def steps_of(rows: pl.DataFrame, place_deg: tuple[float, float]) -> Steps:
-    """From the COUNTED rows of WALL_COLUMNS, sorted by satellite and time."""
+def _sight(rows: pl.DataFrame, prefix: str = "") -> Sight:
+    stec_tecu, *angles_deg = (rows[prefix + name].to_numpy() for name in _OF_SIGHT)
+    return Sight(stec_tecu, *map(np.radians, angles_deg))
 
-    def sight(prefix: str) -> Sight:
-        stec_tecu, *angles_deg = (rows[prefix + name].to_numpy() for name in _OF_SIGHT)
-        return Sight(stec_tecu, *map(np.radians, angles_deg))
 
+def _keys(rows: pl.DataFrame) -> tuple[Ints, Floats]:
+    satellite = rows["satellite"].to_physical().cast(pl.Int64)
+    return satellite.to_numpy(), rows["gps_time"].dt.epoch("s").cast(pl.Float64).to_numpy()
+
+
+def _steps(rows: pl.DataFrame, site: Site) -> Steps:
     return steps_between(
-        rows["satellite"].to_physical().cast(pl.Int64).to_numpy(),
-        rows["gps_time"].dt.epoch("s").cast(pl.Float64).to_numpy(),
+        *_keys(rows),
         rows["step_s"].cast(pl.Float64).to_numpy(),
-        sight("start_"),
-        sight(""),
-        (np.radians(place_deg[0]), np.radians(place_deg[1])),
+        _sight(rows, "start_"),
+        _sight(rows),
+        (np.radians(site.latitude_deg), np.radians(site.longitude_deg)),
     )
 
 
 def solve_wall_day(
     rows: pl.DataFrame, day: date, site: Site, fronts: Fronts
 ) -> dict[str, pl.DataFrame]:
-    """`rows` cover the day and its margins. `fronts` has `peak_time` and FRONT_MOTION."""
-    steps = steps_of(rows, (site.latitude_deg, site.longitude_deg))
+    """`rows` hold WALL_COLUMNS for the day and its margins, sorted by satellite and time.
+
+    `fronts` are this day's, each with `peak_time` and FRONT_MOTION.
+    """
+    rows = rows.drop_nulls("stec_tecu")
+    steps = _steps(rows.filter(_COUNTED), site)
     midnight_s = datetime.combine(day, time(), UTC).timestamp()
     crossings = find_crossings(steps)
+    depths_m = greatest_depths_m(steps, crossings, *_keys(rows), _sight(rows).vertical_m)
     hour_of = (steps.end_s[crossings.peak] - midnight_s) // HOUR_S
     drifts, walls = [], []
     for hour in sorted(set(range(24)) & set(hour_of.astype(int).tolist())):
@@ -68,7 +82,8 @@ def solve_wall_day(
         are_bubbles = among_bubbles(steps, crossings, start_s + HOUR_S / 2, site)
         drift = _network_drift([front for front in fronts if front["peak_time"].hour == hour])
         drift = drift or station_drift(steps, start_s + HOUR_S / 2, site, are_bubbles)
-        found = _wall_columns(steps, crossings.take(hour_of == hour), drift, are_bubbles)
+        own = hour_of == hour
+        found = _wall_columns(steps, crossings.take(own), depths_m[own], drift, are_bubbles)
         walls.append(found)
         if len(found["satellite"]) or drift.source != "prior":
             drifts.append(_drift_row(drift, start_s))
@@ -107,7 +122,7 @@ def _drift_row(drift: Drift, start_s: float) -> dict[str, Any]:
 
 
 def _wall_columns(
-    steps: Steps, crossings: Crossings, drift: Drift, are_bubbles: bool
+    steps: Steps, crossings: Crossings, depths_m: Floats, drift: Drift, are_bubbles: bool
 ) -> dict[str, np.ndarray]:
     found, at = sizes(steps, crossings, drift), steps.take(crossings.peak)
     columns = vars(found) | {
@@ -119,6 +134,7 @@ def _wall_columns(
         "elevation_deg": np.degrees(at.elevation_rad),
         "slant_factor": slant_factor(at.elevation_rad, HEIGHT_M),
         "depth_m": crossings.depth_m,
+        "greatest_vertical_m": depths_m,
         "drift_source": np.full(len(at.end_s), drift.source),
         "among_bubbles": np.full(len(at.end_s), are_bubbles),
     }

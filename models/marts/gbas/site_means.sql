@@ -11,7 +11,8 @@ station_days as (
 
 select
     (select coalesce(max(station_days.systems), 0) from station_days) as systems,
-    coalesce(bool_or(has_seeing_pair), false) as has_seeing_pair,
-    arg_min(magnetic_east_deg, station) as magnetic_east_deg,
-    bool_or(magnetic_east_deg is null) as unsearched
+    count(seeing.station) > 0 as has_seeing_pair,
+    arg_min(members.magnetic_east_deg, members.station) as magnetic_east_deg,
+    bool_or(members.magnetic_east_deg is null) as unsearched
 from members
+left join {{ ref('seeing_stations') }} as seeing on members.station = seeing.station

@@ -7,15 +7,6 @@ partners as (
     select unnest([station_a, station_b]) as station from {{ ref('stg_pairs') }}
     where
         station_a in (select near.station from near) or station_b in (select near.station from near)
-),
-
-seeing as (
-    select unnest([pairs.station_a, pairs.station_b]) as station
-    from {{ ref('stg_pairs') }} as pairs
-    inner join {{ ref('stg_sites') }} as sites on pairs.station_a = sites.station
-    where
-        pairs.reason is null and pairs.baseline_km <= {{ short_baseline_km() }}
-        and {{ wall_share('pairs', 'sites') }} >= {{ least_wall_share() }}
 )
 
 select
@@ -25,7 +16,6 @@ select
     dip_latitude_deg,
     magnetic_east_deg,
     simulated,
-    station in (select near.station from near) as is_near,
-    station in (select seeing.station from seeing) as has_seeing_pair
+    station in (select near.station from near) as is_near
 from {{ ref('stg_sites') }}
 where is_near or station in (select partners.station from partners)

@@ -9,7 +9,7 @@ crossings as (
     select
         *,
         -- A line that rides with a wall sees little of its depth, but the others cross all of it.
-        max(depth_m / slant_factor) filter (where review != 'rejected') over (
+        max(greatest_vertical_m) filter (where review != 'rejected') over (
             partition by station order by peak_time
             range between interval 30 minute preceding and interval 30 minute following
         ) as deepest_vertical_m
@@ -23,7 +23,7 @@ select
     {{ clock_s('crossings.gps_time', 'members') }} as clock_s,
     -- Beside a pair that measures the walls, an assumed drift does not set the local bound.
     if(
-        members.has_seeing_pair and crossings.drift_source = 'prior',
+        seeing.station is not null and crossings.drift_source = 'prior',
         crossings.slant_low_mm_km,
         crossings.slant_mm_km
     ) as best_mm_km,
@@ -38,4 +38,5 @@ select
     ) as ceiling_mm_km
 from crossings
 inner join members on crossings.station = members.station
+left join {{ ref('seeing_stations') }} as seeing on crossings.station = seeing.station
 where {{ within_days('crossings.day') }}

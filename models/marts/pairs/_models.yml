@@ -110,6 +110,15 @@ models:
           The share of the gradient of a bubble's wall that the baseline sees, from 0 along the
           magnetic meridian to 1 for a short one across it.
 
+  - name: seeing_stations
+    description: The stations of the short pairs that lie far enough across a bubble's walls.
+    config:
+      schema: store
+    data_tests:
+      - grain:
+          arguments:
+            columns: [station]
+
   - name: pair_statistics
     description: >-
       Pair gradients by baseline length, elevation, season and local hour: how many, the largest,

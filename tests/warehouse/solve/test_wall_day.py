@@ -8,7 +8,7 @@ import pytest
 
 from ionograd.simulator.network import STUDY_SITES, Station
 from ionograd.simulator.walls import Wall
-from ionograd.warehouse.solve.wall_day import COUNTED, solve_wall_day
+from ionograd.warehouse.solve.wall_day import solve_wall_day
 from tests.support.wall_nights import scores, simulated_night, site_at, walls_in, with_truth
 
 STATION = STUDY_SITES[0]
@@ -66,8 +66,21 @@ def test_a_wall_across_midnight_is_one_wall(night):
     assert sorted(moved["slant_mm_km"]) == pytest.approx(sorted(walls["slant_mm_km"]), rel=1e-3)
 
 
+def test_a_wall_that_lost_most_of_its_steps_keeps_its_depth(night):
+    trace = night[0]
+    wall = walls_in(trace, SITE)[1].drop_nulls("slant_high_mm_km").sort("slant_low_mm_km")[-1]
+    lost = (pl.col("satellite") == wall["satellite"][0]) & (
+        pl.col("gps_time") != wall["peak_time"][0]
+    )
+    slipped = trace.with_columns(verdict=pl.when(lost).then(pl.lit("slip")).otherwise("verdict"))
+    left = walls_in(slipped, SITE)[1].filter(satellite=wall["satellite"][0])
+    assert left["depth_m"].item() < wall["depth_m"].item() / 2
+    assert left["greatest_vertical_m"].item() > 0.8 * wall["greatest_vertical_m"].item()
+    assert left["slant_high_mm_km"].item() is None
+
+
 def test_a_flare_makes_no_wall_and_watches_nothing(night):
-    flare = night[0].with_columns(solar_flare=True).filter(COUNTED)
+    flare = night[0].with_columns(solar_flare=True)
     assert not any(map(len, solve_wall_day(flare, date(2014, 1, 11), SITE, []).values()))
 
 
