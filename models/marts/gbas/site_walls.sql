@@ -8,10 +8,11 @@ with members as (
 crossings as (
     select
         *,
-        -- A line that rides with a wall sees little of its depth, but the others cross all of it.
+        -- A line that rides with a wall sees little of its depth, but the others cross all of it
+        -- in the two hours that a bubble takes over the sky.
         max(greatest_vertical_m) filter (where review != 'rejected') over (
             partition by station order by peak_time
-            range between interval 30 minute preceding and interval 30 minute following
+            range between interval 2 hour preceding and interval 2 hour following
         ) as deepest_vertical_m
     from {{ ref('reviewed_walls') }}
     where station in (select members.station from members)
