@@ -146,20 +146,20 @@ def seasons(folder: Path, count: int = 3) -> None:
 
 def cost(folder: Path) -> None:
     """Loads of nights with bubbles, with and without the stage, in turn."""
-    evenings = [date(2014, 1, 5 + day) for day in range(8)]
+    evenings = [date(2014, 1, 5 + day) for day in range(4)]
     options = {"f107_sfu": 180, "seed": FIRST_SEED, "truth": False, "interval_s": 30}
     simulate(folder / "GPS", STUDY_SITES, evenings, **options)
     simulate(folder / "four", STUDY_SITES[:1], evenings, systems="GREC", **options)
     loads = {
-        "24 simulated GPS days": folder / "GPS" / "rinex",
-        "8 simulated days of four constellations": folder / "four" / "rinex",
+        "12 simulated GPS days": folder / "GPS" / "rinex",
+        "4 simulated days of four constellations": folder / "four" / "rinex",
         "Belém's two days of RINEX 3": DATA / "belem-2024-rinex3",
     }
     without = "from ionograd.warehouse.pipeline import update; update.find_walls = lambda *_: 0"
     lines = []
     for name, files in loads.items():
         costs: dict[str, list] = {"pass": [], without: []}
-        for first in [*costs] * 3:
+        for first in [*costs] * 2:
             to, before_s = tempfile.mkdtemp(dir=folder), _children_cpu_s()
             load = f"{first}; import ionograd; ionograd.load({str(files)!r}, {to!r}, jobs=2)"
             seconds, peak_mib = cost_of([sys.executable, "-c", load])

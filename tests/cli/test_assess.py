@@ -141,6 +141,7 @@ def test_a_satellite_that_a_navigation_file_calls_unhealthy_is_left_out(belem_wa
 
 
 @pytest.mark.slow
+@pytest.mark.lengthy
 def test_the_tutorials_commands_run_and_give_its_answer(tmp_path):
     page = (Path(__file__).parents[2] / "docs" / "tutorial.md").read_text(encoding="utf-8")
     printed = ""

@@ -5,6 +5,7 @@ from tests.support.using import command, rows
 pytestmark = pytest.mark.slow
 
 
+@pytest.mark.lengthy
 def test_the_demo_covers_the_sites_the_seasons_and_a_cluster(tmp_path):
     done = command("demo", cwd=tmp_path)
     warehouse = tmp_path / "ionograd-demo"

@@ -65,6 +65,7 @@ def follow(on_night, archive, tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.lengthy
 def test_troubled_nights_end_in_the_tables_of_one_load(archive, tmp_path):
     troubles = Troubles(
         late_observations={1: 1}, late_products={0: 2}, wrong_file={0: 1}, outages=(2,)
@@ -77,6 +78,7 @@ def test_troubled_nights_end_in_the_tables_of_one_load(archive, tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.lengthy
 def test_what_is_loaded_is_not_fetched_again_and_status_says_how_current_it_is(
     follow, on_night, archive, tmp_path, warehouse
 ):

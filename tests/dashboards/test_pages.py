@@ -32,6 +32,7 @@ def downloaded(page, button):
 
 
 @pytest.mark.parametrize("theme", ["light", "dark"])
+@pytest.mark.lengthy
 def test_every_page_fits_a_phone_in_the_theme_of_the_system(page, address, theme):
     page.emulate_media(color_scheme=theme)
     visit(page, address + "sql")
@@ -86,6 +87,7 @@ def test_a_chart_offers_its_data_and_sql_that_gives_them(page, address, warehous
     assert [float(row["max_vtec_tecu"]) for row in shown] == [row[2] for row in asked] != []
 
 
+@pytest.mark.lengthy
 def test_a_thinned_chart_gives_a_whole_download(page, address, warehouse):
     visit(page, address + "night?at=SIM2&night=2013-03-14&hours=12,36")
     exhibit(page, "night-tracks").get_by_role("button", name="SQL and data").first.click()
@@ -107,6 +109,7 @@ def test_the_airport_page_gives_the_answer_of_assess_and_follows_its_inputs(
     expect(page.locator(".empty")).to_contain_text("no list of periods")
 
 
+@pytest.mark.lengthy
 def test_a_mistyped_position_is_named_wherever_its_numbers_are(mistyped_warehouse):
     found = ionograd.assess((-15.93, -47.82), 90, mistyped_warehouse, periods=[12])
     assert re.search("Caution: SIMA.*position", str(found))
@@ -115,6 +118,7 @@ def test_a_mistyped_position_is_named_wherever_its_numbers_are(mistyped_warehous
     assert "Caution" not in Tab(mistyped_warehouse, "review?from=2013-04-01").text()
 
 
+@pytest.mark.lengthy
 def test_a_review_reaches_sql_and_the_next_event_comes_up(page, address, warehouse):
     visit(page, address + "review")
     page.get_by_role("textbox", name="Note").fill(NOTE)
@@ -150,6 +154,7 @@ def test_a_file_name_stays_text(warehouse):
     assert str(escape(FILE_NAME)) in Tab(warehouse, "quality").html("exhibit-files")
 
 
+@pytest.mark.lengthy
 def test_empty_pages_say_what_to_do_and_fill_after_a_load(
     page, empty_warehouse, cluster_files, tmp_path
 ):

@@ -45,6 +45,7 @@ def test_the_report_on_belem_gives_the_warehouse_s_numbers(page, belem_warehouse
     assert page.pdf().startswith(b"%PDF")
 
 
+@pytest.mark.lengthy
 def test_users_text_stays_text_in_the_report_and_its_assets(page, odd_warehouse, tmp_path):
     text = opened(page, odd_warehouse, tmp_path, "--assets", tmp_path / "assets")
     assert all(odd in text for odd in (MARKER, FILE_NAME, NOTE, "Simulated data"))
@@ -64,6 +65,7 @@ def test_users_text_stays_text_in_the_report_and_its_assets(page, odd_warehouse,
         assert drawing.with_suffix(".png").read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.lengthy
 def test_an_airport_s_report_changes_when_its_worst_event_is_rejected(cluster_warehouse, tmp_path):
     warehouse = copy_of(cluster_warehouse, tmp_path)
     site = Vicinity(*min(rows(warehouse, "select latitude_deg, longitude_deg from stations")), 50)
@@ -84,6 +86,7 @@ def test_an_airport_s_report_changes_when_its_worst_event_is_rejected(cluster_wa
     assert largest_mm_km() == pytest.approx(steepest[1][1], abs=0.51)
 
 
+@pytest.mark.lengthy
 def test_a_bound_is_exceeded_though_no_sample_reaches_the_event_threshold(
     cluster_warehouse, tmp_path
 ):
@@ -93,6 +96,7 @@ def test_a_bound_is_exceeded_though_no_sample_reaches_the_event_threshold(
     assert ") is exceeded" in read_report(warehouse, bound="korea_largest").text
 
 
+@pytest.mark.lengthy
 def test_two_nights_under_a_bound_do_not_read_as_a_bound_that_holds(
     page, cluster_warehouse, tmp_path
 ):
@@ -104,6 +108,7 @@ def test_two_nights_under_a_bound_do_not_read_as_a_bound_that_holds(
     assert "not exceeded" not in text
 
 
+@pytest.mark.lengthy
 def test_the_airport_section_gives_the_answer_of_assess(page, cluster_warehouse, tmp_path):
     found = ionograd.assess(SITE, 90, cluster_warehouse, periods=[6, 18])
     options = [f"--site={SITE}", "--heading", 90, "--periods", "6,18", "--assets", tmp_path / "a"]
@@ -116,12 +121,13 @@ def test_the_airport_section_gives_the_answer_of_assess(page, cluster_warehouse,
     assert page.locator("nav").bounding_box()["y"] < LETTER_PX[1]
     assert all(reason in text for reason in found.cells["reason"])
     (share,) = found.cells["availability"].drop_nulls()
-    assert f"≤ {share:.1%}" in page.locator("#availability svg").text_content()
+    assert f"closed{share:.1%}" in page.locator("#availability svg").text_content()
     for name in ("availability.svg", "availability.csv", "inflation.svg", "broadcast.csv"):
         (asset,) = (tmp_path / "a").glob(f"*-[0-9][0-9]-{name}")
         assert "planning estimate" in asset.read_text(encoding="utf-8")
 
 
+@pytest.mark.lengthy
 def test_a_mistyped_position_is_named_beside_the_verdict(page, mistyped_warehouse, tmp_path):
     opened(page, mistyped_warehouse, tmp_path, "--station", "SIM2")
     for verdict in (".conclusion + p", "#section-threat + .finding"):

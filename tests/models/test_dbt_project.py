@@ -46,6 +46,7 @@ def scratch(tmp_path_factory):
 
 
 @pytest.mark.slow
+@pytest.mark.lengthy
 def test_dbt_tests_a_warehouse_and_leaves_it_alone(cluster_warehouse, scratch):
     before = (cluster_warehouse / "warehouse.duckdb").read_bytes()
     make("dbt-test", cluster_warehouse, scratch)
@@ -57,6 +58,7 @@ def test_dbt_tests_a_warehouse_and_leaves_it_alone(cluster_warehouse, scratch):
 
 
 @pytest.mark.slow
+@pytest.mark.lengthy
 def test_the_catalogue_has_every_table_and_stec_has_lineage(cluster_warehouse, scratch):
     make("dbt-docs", cluster_warehouse, scratch)
     catalogue = json.loads((scratch / "catalog.json").read_text())
@@ -70,6 +72,7 @@ def test_the_catalogue_has_every_table_and_stec_has_lineage(cluster_warehouse, s
 
 
 @pytest.mark.slow
+@pytest.mark.lengthy
 def test_the_workers_give_what_dbt_builds(cluster_warehouse, scratch, tmp_path):
     catalog = scratch / "warehouse.duckdb"
     write_current_copy(cluster_warehouse, catalog)
@@ -99,6 +102,7 @@ def test_the_workers_give_what_dbt_builds(cluster_warehouse, scratch, tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.lengthy
 def test_the_example_project_builds(cluster_warehouse, tmp_path):
     example = shutil.copytree(CHECKOUT / "examples" / "own-models", tmp_path / "mine")
     dbt("build", folder=example, IONOGRAD_WAREHOUSE=str(cluster_warehouse))

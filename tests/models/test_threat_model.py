@@ -256,6 +256,7 @@ def across_midnight(warehouse):
     )[0]
 
 
+@pytest.mark.lengthy
 def test_a_review_follows_its_event_and_survives_a_load_and_a_rebuild(
     files, whole, empty_warehouse, tmp_path
 ):

@@ -3,7 +3,8 @@ with reviews as materialized (
     where {{ among('of_stations', 'station') }}
 ),
 
--- By overlap, because a later load can extend, merge or split events.
+-- By overlap, because a later load can extend, merge or split events. An unresolved event that
+-- was accepted stays so once it is measured, but its rejection must not hide a measured gradient.
 matches as (
     select
         reviews.* replace (spans.station as station),
@@ -15,7 +16,7 @@ matches as (
             and spans.station = reviews.station
             and spans.other_station is not distinct from reviews.other_station
             and spans.satellite = reviews.satellite
-            and spans.sign = reviews.sign
+            and (spans.sign = reviews.sign or (reviews.sign = 0 and reviews.verdict = 'accepted'))
             and spans.end_time >= reviews.start_time
             and spans.start_time <= reviews.end_time
     where {{ named_for_station('spans') }}

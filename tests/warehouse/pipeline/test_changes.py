@@ -24,6 +24,7 @@ def files_under(warehouse):
     return set((warehouse / "data").rglob("*.parquet"))
 
 
+@pytest.mark.lengthy
 def test_late_days_and_stations_give_the_same_tables_through_compaction(
     cluster_files, cluster_warehouse, tmp_path, monkeypatch
 ):
@@ -37,6 +38,7 @@ def test_late_days_and_stations_give_the_same_tables_through_compaction(
     assert contents(tmp_path) == contents(cluster_warehouse)
 
 
+@pytest.mark.lengthy
 def test_a_filter_finds_the_same_rows_where_files_are_partly_replaced(empty_warehouse, tmp_path):
     warehouse = copy_of(empty_warehouse, tmp_path)
     days = [date(2013, 3, 10), date(2013, 3, 12), DAY]
@@ -51,6 +53,7 @@ def test_a_filter_finds_the_same_rows_where_files_are_partly_replaced(empty_ware
         assert {one.code: value(warehouse, count.format(one.code)) for one in CLUSTER[:3]} == whole
 
 
+@pytest.mark.lengthy
 def test_a_file_that_changes_in_place(empty_warehouse, tmp_path):
     warehouse, path = copy_of(empty_warehouse, tmp_path), tmp_path / "latest.rnx.gz"
     noon, evening = (
@@ -73,6 +76,7 @@ def test_a_file_that_changes_in_place(empty_warehouse, tmp_path):
     assert "Reading files" not in command_here("load", path, "-w", warehouse).stderr
 
 
+@pytest.mark.lengthy
 def test_fewer_systems_lose_nothing_and_more_ask_for_the_files(empty_warehouse, tmp_path):
     warehouse, files = copy_of(empty_warehouse, tmp_path), tmp_path / "rinex"
     simulate(tmp_path, CLUSTER[:1], [DAY], hours=(12, 13), truth=False)
@@ -89,6 +93,7 @@ def test_fewer_systems_lose_nothing_and_more_ask_for_the_files(empty_warehouse, 
     assert "SIM2: Your position for it is 4" in said
 
 
+@pytest.mark.lengthy
 def test_a_forgotten_station_comes_back_from_its_archive(empty_warehouse, tmp_path):
     warehouse = copy_of(empty_warehouse, tmp_path)
     simulate(tmp_path, CLUSTER[:1], [DAY], hours=(12, 13), truth=False)
@@ -100,6 +105,7 @@ def test_a_forgotten_station_comes_back_from_its_archive(empty_warehouse, tmp_pa
     assert contents(warehouse) == before
 
 
+@pytest.mark.lengthy
 def test_forgetting_a_station_and_loading_it_again(cluster_files, cluster_warehouse, tmp_path):
     warehouse = copy_of(cluster_warehouse, tmp_path)
     command_here("compact", "-w", warehouse)
@@ -120,6 +126,7 @@ def test_forgetting_a_station_and_loading_it_again(cluster_files, cluster_wareho
     assert contents(warehouse) == contents(cluster_warehouse)
 
 
+@pytest.mark.lengthy
 def test_compaction_changes_no_table_and_breaks_no_reader(cluster_warehouse, tmp_path):
     warehouse = copy_of(cluster_warehouse, tmp_path)
     before, count = files_under(warehouse), "select count(stec_tecu) from stec"
@@ -132,6 +139,7 @@ def test_compaction_changes_no_table_and_breaks_no_reader(cluster_warehouse, tmp
     assert contents(warehouse) == contents(cluster_warehouse)
 
 
+@pytest.mark.lengthy
 def test_settings_belong_to_the_warehouse(cluster_files, cluster_warehouse, tmp_path):
     warehouse = copy_of(cluster_warehouse, tmp_path)
     with pytest.raises(WarehouseError, match=r"mask_deg = 20\.0, not 30\.0.*rebuild"):
@@ -228,6 +236,7 @@ def test_hourly_files_make_the_same_day_as_one_file(empty_warehouse, tmp_path):
     assert made[0] == made[1]
 
 
+@pytest.mark.lengthy
 def test_georinex_gives_the_same_tables(empty_warehouse, tmp_path):
     georinex = pytest.importorskip("georinex")
     _, file = simulate(tmp_path, CLUSTER[:1], [DAY], hours=(12, 12.25), truth=False)

@@ -158,6 +158,7 @@ def test_the_codes_tell_antennas_apart_whatever_the_headers_say(tmp_path):
     assert value(tmp_path / "w", "select epochs_present from coverage") == 3 * 240
 
 
+@pytest.mark.lengthy
 def test_navigation_corrected_in_place_loses_no_orbit(tmp_path):
     orbits, observations = simulate(tmp_path, [HERE], [DAY], hours=(12, 13), truth=False)
     text = gzip.decompress(orbits.read_bytes()).decode()
@@ -192,6 +193,7 @@ def test_a_wrong_position_makes_no_pair_and_an_idle_rule_is_named(tmp_path):
     assert "your position for SIMA" in value(warehouse, "select reason from station_pairs")
 
 
+@pytest.mark.lengthy
 def test_a_cluster_on_the_date_line_shares_one_night_in_any_order(tmp_path):
     east, west = Station("EAST", -16.8, -179.95, 0), Station("WEST", -16.8, 179.95, 0)
     for station in (east, west):

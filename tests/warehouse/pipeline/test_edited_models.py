@@ -40,6 +40,7 @@ def add_stored_model(project, name, sql):
     (project / "marts" / f"{name}.sql").write_text(f"{config}\n{sql}")
 
 
+@pytest.mark.lengthy
 def test_a_new_column_and_a_new_model_reach_the_days_already_loaded(
     project, cluster_warehouse, tmp_path, monkeypatch
 ):
@@ -73,6 +74,7 @@ def test_a_new_column_and_a_new_model_reach_the_days_already_loaded(
     assert contents(warehouse) == contents(cluster_warehouse)
 
 
+@pytest.mark.lengthy
 def test_an_edited_season_reaches_every_table(project, cluster_warehouse, tmp_path):
     warehouse = copy_of(cluster_warehouse, tmp_path)
     edit(project / "seeds/seasons.csv", "3,march_equinox", "3,wet")
@@ -84,6 +86,7 @@ def test_an_edited_season_reaches_every_table(project, cluster_warehouse, tmp_pa
     assert rows(warehouse, "from ccdf(seasons := ['wet'])")
 
 
+@pytest.mark.lengthy
 def test_a_stored_model_that_looks_beyond_its_batch_is_refused(project, empty_warehouse, tmp_path):
     warehouse = copy_of(empty_warehouse, tmp_path)
     add_stored_model(
@@ -96,6 +99,7 @@ def test_a_stored_model_that_looks_beyond_its_batch_is_refused(project, empty_wa
     assert contents(warehouse) == contents(empty_warehouse)
 
 
+@pytest.mark.lengthy
 def test_a_day_that_a_model_or_a_test_trips_on_is_withheld_and_the_rest_go_on(
     project, cluster_files, cluster_warehouse, tmp_path, monkeypatch
 ):

@@ -25,6 +25,7 @@ def small(tmp_path_factory):
     return folder / "rinex", folder / "warehouse"
 
 
+@pytest.mark.lengthy
 def test_a_unit_that_raises_stays_pending_with_its_traceback(small, tmp_path, monkeypatch):
     def trips_on_sima(task):
         return {}["no such key"] if task.unit.station == "SIMA" else solve_station(task)

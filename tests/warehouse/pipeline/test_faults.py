@@ -68,6 +68,7 @@ def test_a_write_that_fails_is_explained_and_loses_nothing(cluster_files, wareho
     assert contents(warehouse) == before
 
 
+@pytest.mark.lengthy
 def test_two_loads_take_turns_while_a_reader_never_fails(
     cluster_files, cluster_warehouse, warehouse
 ):
@@ -129,6 +130,7 @@ def dask_cluster(tmp_path):
         yield address, processes[1:]
 
 
+@pytest.mark.lengthy
 def test_dask_gives_the_same_tables_though_a_worker_is_killed(
     cluster_files, cluster_warehouse, warehouse, dask_cluster
 ):

@@ -92,6 +92,7 @@ def test_a_withheld_day_is_not_compared(station, tmp_path):
     assert not rows(warehouse, "select 1 from map_comparison union all select 1 from map_vtec")
 
 
+@pytest.mark.lengthy
 def test_status_names_a_map_of_the_first_release_until_it_is_loaded_again(tmp_path, capsys):
     with tarfile.open(Path(__file__).parents[1] / "storage/formats/1.tar.xz") as archive:
         archive.extractall(tmp_path, filter="data")

@@ -118,6 +118,7 @@ def test_events_and_sigma_vig_open_no_days_own_files(warehouse):
     assert {name: rows(warehouse, f"from {name} order by all") for name in before} == before
 
 
+@pytest.mark.lengthy
 def test_a_storm_index_redoes_its_period_and_a_lost_roll_up_comes_back(warehouse, tmp_path):
     before = roll_up_files(warehouse)
     lost = min(path for relation, path in before if relation == "event_spans")

@@ -44,6 +44,7 @@ def test_a_short_load_is_one_step_and_undated_files_are_cut_too():
 
 
 @pytest.mark.slow
+@pytest.mark.lengthy
 def test_a_stopped_load_keeps_its_steps_and_ends_as_one_that_took_none(
     cluster_files, cluster_warehouse, tmp_path, monkeypatch
 ):

@@ -103,6 +103,7 @@ def test_a_kill_on_either_side_of_the_rename_is_no_damage(warehouse, monkeypatch
     assert re.fullmatch(rf"{number}-.*\.spare", file_of(warehouse, SPARE).name)
 
 
+@pytest.mark.lengthy
 def test_the_folders_above_a_warehouse_may_have_any_name(tiny, expected, tmp_path):
     warehouse = tmp_path / "station=ZZZZ" / "day=x" / "a\\b [1]" / "what?" / "it's"
     shutil.copytree(tiny / "warehouse" / "user", warehouse / "user")

@@ -84,6 +84,7 @@ def test_a_raw_file_given_again_replaces_its_missing_copy(tiny, warehouse, expec
     assert contents(warehouse) == expected
 
 
+@pytest.mark.lengthy
 def test_a_flipped_bit_survives_no_compaction_and_costs_only_its_own_day(
     warehouse, tmp_path, monkeypatch
 ):

@@ -58,6 +58,7 @@ def test_format_2_answers_untouched_and_with_another_day_equals_a_new_one(tmp_pa
     assert_equals_a_new_one(warehouse, tmp_path / "again")
 
 
+@pytest.mark.lengthy
 def test_format_1_opens_whole_and_takes_another_day(tmp_path):
     warehouse, tables = unpacked(1, tmp_path)
 
