@@ -14,11 +14,14 @@ pairs share, that chance could give, or that has a rival, gives no drift.
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..constants import Floats, Ints
 from ..series import changes
 from .drift import BUBBLE_TURN_RAD, TOP_SPEED_M_S, Drift, measured
 from .lines import Steps, unit_vectors
+
+_Singles = NDArray[np.float32]  # the search's large arrays take half the time
 
 _LOWEST_RAD = np.radians(25)  # a lower line runs through too much of a bubble's depth
 _LEAST_IRREGULAR_S = 90.0  # a line with less has no pattern to match
@@ -48,13 +51,13 @@ class _Pairs:
     """The steps of the lines that show a pattern, and every two lines that lie near each other."""
 
     line: Ints  # of each step, from 0
-    middle: Floats  # rows of east (m), north (m) and time (s)
-    motion: Floats  # their rates
-    rise: Floats  # of vertical delay, in no unit
+    middle: _Singles  # rows of east (m), north (m) and time (s)
+    motion: _Singles  # their rates
+    rise: _Singles  # of vertical delay, in no unit
     first: Ints
     second: Ints
 
-    def _slopes(self, direction_rad: Floats, speed_m_s: Floats) -> tuple[Floats, Ints]:
+    def _slopes(self, direction_rad: Floats, speed_m_s: Floats) -> tuple[_Singles, Ints]:
         """Shaped (trial, line, cell of ξ), and each step's cell in each trial."""
         to_xi = np.column_stack([unit_vectors(direction_rad), -speed_m_s]).astype(np.float32)
         xi = to_xi / np.float32(_CELL_M) @ self.middle

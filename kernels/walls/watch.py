@@ -22,7 +22,8 @@ def watched_quarters(steps: Steps, start_s: float, quarters: int) -> Bools:
     cell = (quarter * lines + steps.satellite)[inside]
 
     def total(values: Floats) -> Floats:
-        return np.bincount(cell, values[inside], quarters * lines).reshape(quarters, lines)
+        sums = np.bincount(cell, values[inside], quarters * lines)
+        return sums.astype(np.float64).reshape(quarters, lines)
 
     seen_s = total(steps.step_s)
     counts = seen_s >= _LEAST_SEEN_SHARE * QUARTER_S

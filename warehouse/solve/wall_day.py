@@ -147,8 +147,9 @@ def _walls_frame(hours: list[dict[str, np.ndarray]], rows: pl.DataFrame) -> pl.D
     if not hours:
         return WALLS.to_frame()
     columns = {name: np.concatenate([hour[name] for hour in hours]) for name in hours[0]}
-    columns["satellite"] = SATELLITE.categories.gather(columns["satellite"]).cast(SATELLITE)
+    satellite = SATELLITE.categories.gather(columns["satellite"]).cast(SATELLITE)
     key = ["satellite", "peak_time"]
     pierce_points = rows.select("satellite", "^ipp_.*$", peak_time="gps_time")
-    walls = pl.DataFrame(columns, nan_to_null=True).join(pierce_points, on=key)
+    walls = pl.DataFrame(columns, nan_to_null=True).with_columns(satellite=satellite)
+    walls = walls.join(pierce_points, on=key)
     return walls.select(WALLS.names()).cast(WALLS).sort(key)
