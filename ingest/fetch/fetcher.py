@@ -61,7 +61,7 @@ class Downloads:
         if self.is_loaded(target):
             return True
         path = self.on_disk(target)
-        if path and target.life:
+        if path and target.life is not None:
             return _age(path) < target.life
         return path is not None
 

@@ -1,7 +1,5 @@
 """No verdict is lost, doubled or given to the wrong event."""
 
-import shutil
-
 import pytest
 from playwright.sync_api import expect
 
@@ -18,7 +16,8 @@ def copied(real_warehouse, tmp_path_factory):
 
 @pytest.fixture
 def warehouse(copied):
-    shutil.rmtree(copied / "user" / "reviews", ignore_errors=True)
+    for file in (copied / "user" / "reviews").iterdir():
+        file.unlink()
     return copied
 
 

@@ -73,9 +73,9 @@ class Nights:
         self.archive.replies.clear()
         self.archive.requests.clear()
         for path, content in self.files(number).items():
-            # Space weather is another service, which is never asked again once it has failed.
-            is_down = number in self.troubles.outages and path != "/weather.csv"
-            self.archive.serve(path, Reply(status=503) if is_down else content)
+            self.archive.serve(
+                path, Reply(status=503) if number in self.troubles.outages else content
+            )
         with self._start(number, "update", "--jobs", 1) as process:
             said = self._kill(process, self.troubles.kills.get(number)) + process.stderr.read()
         assert "Traceback" not in said, said
