@@ -114,7 +114,7 @@ def seasons(folder: Path, count: int = 3) -> None:
     for month, flux_sfu in zip(months.values(), (200, 150, 120, 170), strict=True):
         evenings = [date(2013, month, 5 + night) for night in range(count)]
         stations = [station for site in sites for station in site]
-        simulate(folder, stations, evenings, f107_sfu=flux_sfu, seed=FIRST_SEED + 1, **NIGHT)
+        simulate(folder, stations, evenings, f107_sfu=flux_sfu, seed=FIRST_SEED, **NIGHT)
     ionograd.load(folder / "rinex", folder / "warehouse")
 
     tallies: dict[str, Counter] = {}
