@@ -218,6 +218,14 @@ def enter_inputs(run: Run, inputs: Sequence[dict[str, Any]]) -> set[str]:
         [list(paths)],
     )
     first = scalar(draft.db, "select coalesce(max(serial), 0) + 1 from store.inputs")
+    # A version is named after the path's one before it, so that other files' order has no say.
+    before = dict(
+        draft.db.execute(
+            """select path, arg_max(version, serial) from store.inputs
+            where path in (select unnest(?::varchar[])) group by path""",
+            [list(paths)],
+        ).fetchall()
+    )
     now = datetime.now(UTC).replace(tzinfo=None, microsecond=0)
     draft.insert(
         "inputs",
@@ -228,7 +236,7 @@ def enter_inputs(run: Run, inputs: Sequence[dict[str, Any]]) -> set[str]:
                 "pieces": sorted({piece["piece"] for piece in row["pieces"]}),
                 "products": sorted({product["product"] for product in row["products"]}),
                 "loaded_at": now,
-                "version": digest(row["path"], row["sha256"], first)[:_VERSION_LENGTH],
+                "version": _version(row, before.get(row["path"])),
             }
             for serial, row in enumerate(inputs, first)
         ],
@@ -239,6 +247,10 @@ def enter_inputs(run: Run, inputs: Sequence[dict[str, Any]]) -> set[str]:
     add_solved_units(draft, OBSERVED, {unit: unit.tag for unit in units})
     settle_versions(run, first)
     return paths
+
+
+def _version(row: dict[str, Any], previous: str | None) -> str:
+    return digest(row["path"], row["sha256"], previous)[:_VERSION_LENGTH]
 
 
 def _news(draft: Draft, inputs: list[dict[str, Any]]) -> list[dict[str, Any]]:
