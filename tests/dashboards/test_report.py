@@ -34,7 +34,8 @@ def test_the_report_on_belem_gives_the_warehouse_s_numbers(page, belem_warehouse
     assert f"{steps:,} counted steps" in text
     assert "Of 1 station-night watched throughout, 1 was disturbed" in text
     assert "2 nights seen only in part" in text
-    assert "no sign that the bounds hold" in text
+    assert "only walls can be set against a bound" in text
+    assert "too little evidence to say that the bound (CONUS threat model) holds" in text
     assert all(sha256 in text for (sha256,) in rows(belem_warehouse, "select sha256 from files"))
     deepest = value(belem_warehouse, "select max(depth_tecu) from bubbles")
     assert "Of 1 station-night searched through 80% of 19:00 to 02:00, 1 had a bubble" in text
