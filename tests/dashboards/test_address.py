@@ -15,6 +15,7 @@ WALK_STEPS = int(os.environ.get("IONOGRAD_WALK_STEPS", "8"))
 WALK_SEED = int(os.environ.get("IONOGRAD_WALK_SEED", "1"))
 
 
+@pytest.mark.lengthy
 def test_back_restores_the_filters(page, real_address):
     visit(page, real_address + "climatology?season=December+solstice")
     chart, tags = exhibit(page, "daily-vtec"), page.locator(".stMultiSelect")
@@ -35,6 +36,7 @@ def test_back_restores_the_filters(page, real_address):
     expect(tags.first).not_to_contain_text("BELE")
 
 
+@pytest.mark.lengthy
 def test_a_new_tab_at_the_url_shows_the_same_view_after_any_walk(page, other_page, real_address):
     chance = random.Random(WALK_SEED)
     visit(page, real_address + chance.choice(list(PAGES.values())))

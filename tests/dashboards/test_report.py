@@ -136,6 +136,7 @@ def test_a_mistyped_position_is_named_beside_the_verdict(page, mistyped_warehous
         assert re.fullmatch("Caution: SIMA.*position.*baselines are wrong.", caution)
 
 
+@pytest.mark.lengthy
 def test_the_summary_names_a_station_without_a_sigma_vig(belem_warehouse, cluster_files, tmp_path):
     warehouse = copy_of(belem_warehouse, tmp_path)
     ionograd.load([*(cluster_files / "rinex").glob("SIM[2N]*")], warehouse)

@@ -115,6 +115,7 @@ def test_a_damaged_review_is_named_at_once(warehouse):
     assert file.name in command("review", "-w", warehouse).stderr
 
 
+@pytest.mark.lengthy
 def test_reviewing_by_mouse_and_keys_on_one_screen(page, warehouse):
     page.set_viewport_size({"width": 1280, "height": 800})
     with serving(warehouse) as address:

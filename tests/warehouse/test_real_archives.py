@@ -35,6 +35,7 @@ def test_load_order_and_batches_do_not_matter(tmp_path):
     assert midnight[2] <= 1.3 * others[2]
 
 
+@pytest.mark.lengthy
 def test_two_files_of_one_day_count_once_and_keep_beidou(belem_warehouse, tmp_path):
     warehouse = copy_of(belem_warehouse, tmp_path)
     command("rebuild", "--profile", "default", "-w", warehouse)

@@ -111,6 +111,7 @@ def test_a_file_too_large_to_hold_is_left_to_crx2rnx(monkeypatch):
 
 @pytest.mark.slow
 @pytest.mark.real_data
+@pytest.mark.lengthy
 def test_every_public_hatanaka_file_is_decoded_as_crx2rnx_does_or_left_to_it():
     paths = {
         path.name: path

@@ -111,6 +111,7 @@ def test_a_moved_antenna_never_borrows_the_other_s_baseline(tmp_path):
     assert rows(tmp_path, steepest) == [pytest.approx((376, 4.5), rel=0.03)]
 
 
+@pytest.mark.lengthy
 def test_each_correction_replaces_its_earlier_self(tmp_path):
     folder, warehouse = tmp_path / "in", tmp_path / "warehouse"
     for name in ("corrected", "corrected-later"):
@@ -123,6 +124,7 @@ def test_each_correction_replaces_its_earlier_self(tmp_path):
     assert rows(warehouse, epochs) == [("FIX0", 716), ("RGHT", 720)]
 
 
+@pytest.mark.lengthy
 def test_wrong_time_tags_are_named_and_their_correction_replaces_them(tmp_path):
     file, warehouse = tmp_path / "braz.rnx.gz", tmp_path / "warehouse"
     orbits = outside("data/brazil-2020/COD21294.EPH.Z")

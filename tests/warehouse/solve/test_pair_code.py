@@ -125,6 +125,7 @@ def outcome(plateau, height_mm_km):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("pair", PAIRS)
+@pytest.mark.lengthy
 def test_an_added_wall_is_found_or_listed(pair):
     chance, counts = random.Random(0), Counter()
     for _ in range(50):
