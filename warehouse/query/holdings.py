@@ -72,7 +72,7 @@ class Holdings:
         """A refused file counts: fetching it again would only have it refused again."""
         what, *rest = target.path.parts
         file = self.file(target)
-        if file and target.life:
+        if file and target.life is not None:
             return datetime.now(UTC) - file.loaded_at.replace(tzinfo=UTC) < target.life
         if what == "observations" and target.period and not (file or target.is_part_of_day):
             return target.period[0].date() in self.whole_days.get(rest[0], ())
