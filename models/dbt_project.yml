@@ -2,7 +2,7 @@ name: ionograd
 profile: ionograd
 config-version: 2
 
-model-paths: [staging, marts]
+model-paths: [staging, intermediate, marts]
 analysis-paths: [analyses]
 docs-paths: [docs]
 macro-paths: [macros]
@@ -17,6 +17,8 @@ flags:
 models:
   ionograd:
     +materialized: view
+    intermediate:
+      +schema: store
 
 seeds:
   ionograd:

@@ -20,7 +20,7 @@ from ..storage.project import Node, Project
 PROJECT = Path(__file__).parents[2] / "models"
 
 _SCRIPT = Path(__file__).with_name("dbt_compile.py")
-_FOLDERS = ("staging", "marts", "docs", "macros", "seeds", "tests")
+_FOLDERS = ("staging", "intermediate", "marts", "docs", "macros", "seeds", "tests")
 _QUIET_DBT = {
     "DBT_SEND_ANONYMOUS_USAGE_STATS": "false",
     "DO_NOT_TRACK": "1",

@@ -1,18 +1,6 @@
 version: 2
 
 models:
-  - name: rate_windows
-    description: The rate of slant TEC at 30 s, summed up per satellite and five minutes.
-    config:
-      schema: store
-      materialized: stored
-      meta:
-        layer: station_models
-    data_tests:
-      - grain:
-          arguments:
-            columns: [station, day, satellite, rate_step_s, window_time]
-
   - name: roti
     description: Rate of TEC index per station, satellite and five minutes, from 5 degrees up.
     data_tests:
@@ -65,27 +53,6 @@ models:
       - name: aatr_tecu_min
         description: RMS of the rate of slant TEC over the squared slant factor.
 
-  - name: night_parts
-    description: Each GPS day's share of each night.
-    config:
-      schema: store
-      materialized: stored
-      meta:
-        layer: station_models
-    data_tests:
-      - grain:
-          arguments:
-            columns: [station, day, night]
-
-  - name: judged_nights
-    description: nights, and whether enough of each was observed to count it.
-    config:
-      schema: store
-    data_tests:
-      - grain:
-          arguments:
-            columns: [station, night]
-
   - name: nights
     description: One row per station and night, from the station's first to its last.
     data_tests:
@@ -130,14 +97,3 @@ models:
         description: '{{ doc("kp_max") }}'
       - name: nominal
         description: False if that AATR is unknown or over 1 TECU/min, or if Kp reached 5.
-
-  - name: nominal_spans
-    description: Each station's daytimes by GPS date and its nights by their evening, as one table.
-    config:
-      schema: store
-      meta:
-        layer: station_totals
-    data_tests:
-      - grain:
-          arguments:
-            columns: [station, is_night, dated]

@@ -1,15 +1,6 @@
 version: 2
 
 models:
-  - name: found_bubbles
-    description: bubbles without their events and drift, which cost more to find.
-    config:
-      schema: store
-    data_tests:
-      - grain:
-          arguments:
-            columns: [bubble_id]
-
   - name: bubbles
     description: >-
       Equatorial plasma bubbles: one row per depletion of TEC on a line of sight. Several
@@ -82,15 +73,6 @@ models:
         description: Standard error of that speed.
       - name: drift_direction_deg
         description: Where that wall moves to, clockwise from north.
-
-  - name: bubble_nights
-    description: The share of each night's 19:00 to 02:00 that was searched, and what was found.
-    config:
-      schema: store
-    data_tests:
-      - grain:
-          arguments:
-            columns: [station, night]
 
   - name: bubble_occurrence
     description: >-

@@ -1,21 +1,6 @@
 version: 2
 
 models:
-  - name: steps
-    description: Every step from 5 degrees up, with its distance and gradients.
-    config:
-      schema: store
-    data_tests:
-      - grain:
-          arguments:
-            columns: [station, gps_time, satellite]
-
-  - name: shared_steps
-    description: The columns of steps that several stored models read. A batch computes them once.
-    config:
-      schema: store
-      materialized: table
-
   - name: time_step_gradients
     description: One row per counted step above the mask.
     config:
@@ -61,18 +46,6 @@ models:
         description: clean or repaired.
       - name: solar_flare
         description: '{{ doc("solar_flare") }}'
-
-  - name: broken_steps
-    description: Doubtful steps and slips, from 5 degrees up.
-    config:
-      schema: store
-      materialized: stored
-      meta:
-        layer: station_models
-    data_tests:
-      - grain:
-          arguments:
-            columns: [station, gps_time, satellite]
 
   - name: rejected_steps
     description: >-
@@ -125,18 +98,6 @@ models:
       - name: slip_log10_odds
         description: '{{ doc("slip_log10_odds") }}'
 
-  - name: gradient_histogram
-    description: Counted steps in bins of 10 mm/km.
-    config:
-      schema: store
-      materialized: stored
-      meta:
-        layer: station_models
-    data_tests:
-      - grain:
-          arguments:
-            columns: [station, day, night, system, step_s, local_hour, bin]
-
   - name: hourly_gradients
     description: The largest time-step gradient per station, day, system, step and local hour.
     config:
@@ -165,37 +126,6 @@ models:
         description: Counted steps above the mask.
       - name: max_gradient_mm_km
         description: The largest of their gradients.
-
-  - name: joined_bins
-    description: The histogram of steps of at_step_s, each joined from an unbroken run of shorter ones.
-    config:
-      schema: store
-      materialized: table_macro
-      meta:
-        parameters: stations, first_day, last_day, include_rejected, at_step_s
-
-  - name: gradient_months
-    description: The gradient histogram by month.
-    config:
-      schema: store
-      meta:
-        layer: station_periods
-    data_tests:
-      - grain:
-          arguments:
-            columns: [station, month, night_month, system, step_s, local_hour, bin]
-
-  - name: chosen_bins
-    description: >-
-      The histogram under the filters that ccdf and tail_probability share. `by_month` is quicker,
-      but then `night` tells only the night's month.
-    config:
-      schema: store
-      materialized: table_macro
-      meta:
-        parameters: >-
-          stations, systems, first_day, last_day, seasons, hours, pool, include_rejected,
-          at_step_s := NULL, by_month := false
 
   - name: ccdf
     description: >-

@@ -107,77 +107,6 @@ models:
       - name: withheld
         description: Those that failed a check; station_day_quality.withheld says which.
 
-  - name: station_distances
-    description: Each station's distance from a site, over the ground.
-    config:
-      schema: store
-      materialized: table_macro
-      meta:
-        parameters: site_latitude_deg, site_longitude_deg
-
-  - name: system_fates
-    description: Whether each system of a station-day had signals and orbits.
-    config:
-      schema: store
-    data_tests:
-      - grain:
-          arguments:
-            columns: [station, day, system]
-
-  - name: input_days
-    description: The station-days that each input holds.
-    config:
-      schema: store
-    data_tests:
-      - grain:
-          arguments:
-            columns: [serial, station, day]
-
-  - name: withheld_days
-    description: Why a station-day, or some of it, gives no statistics.
-    config:
-      schema: store
-    data_tests:
-      - grain:
-          arguments:
-            columns: [station, day]
-
-  - name: cautions
-    description: What must be said wherever a station-day's numbers are shown.
-    config:
-      schema: store
-    data_tests:
-      - grain:
-          arguments:
-            columns: [station, day, caution]
-
-  - name: rollovers
-    description: Unsolved pieces that seem to be dated 1,024 weeks early.
-    config:
-      schema: store
-    data_tests:
-      - grain:
-          arguments:
-            columns: [piece]
-
-  - name: piece_statuses
-    description: Whether each day of each file counts, and what it waits for.
-    config:
-      schema: store
-    data_tests:
-      - grain:
-          arguments:
-            columns: [piece]
-
-  - name: input_statuses
-    description: Every input with its status, also those passed over.
-    config:
-      schema: store
-    data_tests:
-      - grain:
-          arguments:
-            columns: [serial]
-
   - name: files
     description: One row per input file or archive member, and per version of it that is kept.
     data_tests:
@@ -201,18 +130,6 @@ models:
         description: When it was read, in UTC.
       - name: version
         description: Names what the path held when it was read. `forget` takes it.
-
-  - name: step_counts
-    description: Steps above the mask by verdict, per station and day.
-    config:
-      schema: store
-      materialized: stored
-      meta:
-        layer: station_models
-    data_tests:
-      - grain:
-          arguments:
-            columns: [station, day]
 
   - name: station_day_quality
     description: One row per station and day, to judge which stations to trust.

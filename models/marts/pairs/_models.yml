@@ -1,15 +1,6 @@
 version: 2
 
 models:
-  - name: pair_samples
-    description: Every common sample of a pair, with its gradient and local time.
-    config:
-      schema: store
-    data_tests:
-      - grain:
-          arguments:
-            columns: [station, other_station, gps_time, satellite]
-
   - name: pair_gradients
     description: >-
       One row per pair of stations, epoch and satellite, from 5 degrees up. Angles and pierce points
@@ -60,30 +51,6 @@ models:
           An upper limit to the size of an unresolved gradient that is listed as an event; NULL if
           there is none.
 
-  - name: pair_histogram
-    description: >-
-      Pair samples outside events, by quarter hour and in bins of 10 mm/km. A NULL bin is unresolved.
-    config:
-      schema: store
-      materialized: stored
-      meta:
-        layer: pair_models
-    data_tests:
-      - grain:
-          arguments:
-            columns:
-              [station, other_station, day, night, local_quarter, gps_quarter, low_elevation_deg, bin]
-
-  - name: pair_bins
-    description: >-
-      The pair histogram, timed at the middle of its quarter hours, and each event's samples with its
-      review.
-    config:
-      schema: store
-      materialized: table_macro
-      meta:
-        parameters: of_stations := NULL
-
   - name: station_pairs
     description: One row per two stations within the pair distance.
     data_tests:
@@ -110,15 +77,6 @@ models:
           The share of the gradient of a bubble's wall that the baseline sees, from 0 along the
           magnetic meridian to 1 for a short one across it.
 
-  - name: seeing_stations
-    description: The stations of the short pairs that lie far enough across a bubble's walls.
-    config:
-      schema: store
-    data_tests:
-      - grain:
-          arguments:
-            columns: [station]
-
   - name: pair_statistics
     description: >-
       Pair gradients by baseline length, elevation, season and local hour: how many, the largest,
@@ -129,46 +87,3 @@ models:
         parameters: >-
           over_mm_km := 200, stations := NULL, first_day := NULL, last_day := NULL, include_rejected
           := true
-
-  - name: pair_months
-    description: Each pair's days and noise, by month.
-    config:
-      schema: store
-      meta:
-        layer: cluster_periods
-    data_tests:
-      - grain:
-          arguments:
-            columns: [station, other_station, month]
-
-  - name: pair_event_bins
-    description: The rows of pair_bins that are the samples of events.
-    config:
-      schema: store
-      materialized: table_macro
-      meta:
-        parameters: of_stations := NULL
-
-  - name: pair_quarters
-    description: The resolved samples outside events by quarter hour, with each elevation band's steepest.
-    config:
-      schema: store
-      meta:
-        layer: cluster_periods
-    data_tests:
-      - grain:
-          arguments:
-            columns: [station, other_station, gps_time]
-
-  - name: pair_cells
-    description: >-
-      The samples outside events by month, quarter hour at the pierce point and elevation.
-      `baseline_km` is the steepest's, and `night_bits` has a bit for each night of `night_month`.
-    config:
-      schema: store
-      meta:
-        layer: cluster_periods
-    data_tests:
-      - grain:
-          arguments:
-            columns: [station, other_station, month, night_month, local_quarter, low_elevation_deg, resolved]

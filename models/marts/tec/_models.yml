@@ -133,15 +133,6 @@ models:
       - name: note
         description: Whose values were used, or why a loaded bias file was of no use.
 
-  - name: timed_stec
-    description: stec with vertical TEC, local time, night and season.
-    config:
-      schema: store
-    data_tests:
-      - grain:
-          arguments:
-            columns: [station, gps_time, satellite]
-
   - name: vtec
     description: Vertical TEC per station, epoch and satellite, from 5 degrees up.
     data_tests:
@@ -296,15 +287,6 @@ models:
         description: '{{ doc("samples") }}'
       - name: levelled_samples
         description: '{{ doc("levelled_samples") }}'
-
-  - name: map_names
-    description: The file name of each stored set of IONEX maps.
-    config:
-      schema: store
-    data_tests:
-      - grain:
-          arguments:
-            columns: [product]
 
   - name: map_comparison
     description: >-

@@ -35,43 +35,6 @@ models:
           network (from fronts), satellites (fitted to the station's own lines of sight), or prior
           (assumed, since the data can't show it).
 
-  - name: drift_traces
-    description: >-
-      The samples to which an hour's drift is fitted, each with its place in the pattern that the
-      drift carries.
-    config:
-      schema: store
-      materialized: table_macro
-      meta:
-        parameters: of_station, of_start_time
-
-  - name: wall_spans
-    description: Each wall with its id, its night and its season.
-    config:
-      schema: store
-    data_tests:
-      - grain:
-          arguments:
-            columns: [wall_id]
-
-  - name: wall_matches
-    description: Each review with each wall whose fastest step it covers.
-    config:
-      schema: store
-    data_tests:
-      - grain:
-          arguments:
-            columns: [review_id, event_id]
-
-  - name: reviewed_walls
-    description: Each wall with the verdict of the reviews that stand.
-    config:
-      schema: store
-    data_tests:
-      - grain:
-          arguments:
-            columns: [wall_id]
-
   - name: walls
     description: >-
       Gradients in space from one station: one row per crossing of a wall by a line of sight, from
