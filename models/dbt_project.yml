@@ -17,8 +17,6 @@ flags:
 models:
   ionograd:
     +materialized: view
-    intermediate:
-      +schema: store
 
 seeds:
   ionograd:

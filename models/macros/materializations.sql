@@ -26,7 +26,8 @@
 {% endmaterialization %}
 
 
-{# Staging models are private, like those that ask for the schema `store`. #}
+{# These folders are private. dbt_project.yml can't say so: it does not see a model path's name. #}
 {% macro generate_schema_name(custom_schema_name, node) -%}
-    {{ "store" if node.name.startswith("stg_") else custom_schema_name or target.schema }}
+    {%- set is_private = node.original_file_path.startswith(("staging", "intermediate")) -%}
+    {{ "store" if is_private else custom_schema_name or target.schema }}
 {%- endmacro %}
