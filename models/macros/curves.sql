@@ -164,11 +164,7 @@
         2 ** distance_octave as low_distance_km,
         2 ** (distance_octave + 1) as high_distance_km,
         {{ tail_probability }}::double as probability,
-        if(
-            {{ nominal_only }},
-            'days with AATR at most 1 TECU/min, quiet nights, and Kp under 5 where known',
-            'all days'
-        ) as day_rule,
+        {{ day_rule(nominal_only) }} as day_rule,
         store.mask_deg() as mask_deg,
         store.shell_height_km() as shell_height_km,
         days,

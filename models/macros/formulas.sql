@@ -62,7 +62,7 @@
 
 
 {# A short arc's level can be off by more than the day's range, and would set its maximum. #}
-{% macro well_levelled(level_sigma_tecu="level_sigma_tecu") -%}
+{% macro well_levelled(level_sigma_tecu) -%}
     {{ level_sigma_tecu }} <= 3
 {%- endmacro %}
 
@@ -107,7 +107,7 @@
 {%- endmacro %}
 
 
-{# The same for station codes and system letters, in either case. #}
+{# A list of station codes or system letters, in either case: NULL takes everything. #}
 {% macro among_codes(parameter, value) -%}
     ({{ parameter }} is null or list_contains({{ codes(parameter) }}, {{ value }}))
 {%- endmacro %}
@@ -123,9 +123,10 @@
 {%- endmacro %}
 
 
-{% macro within_days(day) -%}
-    (first_day is null or {{ day }} >= first_day::date)
-    and (last_day is null or {{ day }} <= last_day::date)
+{# Both days are included, and NULL sets no limit. #}
+{% macro within_days(day, first_day="first_day", last_day="last_day") -%}
+    ({{ first_day }} is null or {{ day }} >= {{ first_day }}::date)
+    and ({{ last_day }} is null or {{ day }} <= {{ last_day }}::date)
 {%- endmacro %}
 
 
@@ -167,7 +168,7 @@
 
 
 {# Whether all of a day's month is chosen, so that a roll-up can stand for its days. #}
-{% macro within_whole_months(day) -%}
-    (first_day is null or {{ day }} > last_day(first_day::date - 1))
-    and (last_day is null or {{ day }} < {{ month_of('last_day::date + 1') }})
+{% macro within_whole_months(day, first_day="first_day", last_day="last_day") -%}
+    ({{ first_day }} is null or {{ day }} > last_day({{ first_day }}::date - 1))
+    and ({{ last_day }} is null or {{ day }} < {{ month_of(last_day ~ '::date + 1') }})
 {%- endmacro %}

@@ -3,7 +3,7 @@ version: 2
 # A column without a type here is text.
 seeds:
   - name: seasons
-    description: The season of each month, named so that it holds in both hemispheres.
+    description: Each row gives a month's season, named so that it holds in both hemispheres.
     config:
       column_types:
         month: integer
@@ -12,7 +12,8 @@ seeds:
           arguments:
             columns: [month]
   - name: published_bounds
-    description: Published bounds and record values, as straight segments over elevation.
+    description: >-
+      Each row is a straight segment, over elevation, of a published bound or record value.
     config:
       column_types:
         low_elevation_deg: double

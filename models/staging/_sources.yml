@@ -7,63 +7,67 @@ sources:
       they hold one batch.
     tables:
       - name: observations
-        description: Every distinct input file's observations, also where files overlap.
+        description: Each row is an observation of a distinct input file, also where files overlap.
       - name: stec
-        description: Levelled and calibrated slant TEC, with the step that ends at each sample.
+        description: >-
+          Each row is a sample of levelled and calibrated slant TEC, with the step that ends at it.
       - name: arcs
-        description: Unbroken stretches of phase.
+        description: Each row is an unbroken stretch of phase.
       - name: biases
-        description: The code biases that were taken from the levelled TEC.
+        description: Each row is a code bias that was taken from the levelled TEC.
       - name: system_days
-        description: What became of each system's samples.
+        description: Each row says what became of one system's samples on a station-day.
       - name: station_days
-        description: Position, sampling and noise of each station-day.
+        description: Each row gives the position, sampling and noise of a station-day.
       - name: map_samples
-        description: The vertical TEC of IONEX maps at our pierce points.
+        description: Each row is the vertical TEC of an IONEX map at one of our pierce points.
       - name: map_days
-        description: Our vertical TEC less the maps', summed up by station-day.
+        description: Each row sums up our vertical TEC less a map's, for one station-day.
       - name: pair_samples
-        description: The difference in slant TEC between two stations.
+        description: Each row is the difference in slant TEC between two stations, at one sample.
       - name: fronts
-        description: Walls fitted to pair events.
+        description: Each row is a wall fitted to a pair event.
       - name: bubbles
-        description: Depletions along lines of sight, each under the day on which it is deepest.
+        description: >-
+          Each row is a depletion along a line of sight, under the day on which it is deepest.
       - name: bubble_searches
-        description: The spans of each station-day that were searched for bubbles.
+        description: Each row is a span of a station-day that was searched for bubbles.
       - name: drifts
-        description: The drift of the ionosphere over a station, hour by hour.
+        description: Each row is the drift of the ionosphere over a station in one hour.
       - name: walls
-        description: Crossings of walls by lines of sight, with their gradients on the ground.
+        description: >-
+          Each row is a line of sight's crossing of a wall, with its gradient on the ground.
       - name: wall_watches
-        description: The quarter hours in which a station would have seen a steep wall.
+        description: Each row is a quarter hour in which a station would have seen a steep wall.
 
   - name: manifest
     schema: store
     description: The small tables in the catalog that a load keeps.
     tables:
       - name: format
-        description: The version of the storage format.
+        description: The one row holds the version of the storage format.
       - name: setup
-        description: The settings.
+        description: The one row holds the settings.
       - name: inputs
-        description: Each file or archive member that was read.
+        description: Each row is a file or archive member that was read.
       - name: pieces
-        description: One day of one site's observations in one file.
+        description: Each row is one day of one site's observations in one file.
       - name: winners
-        description: The piece that counts for each station, system and span of time.
+        description: Each row names the piece that counts for a station, system and span of time.
       - name: products
-        description: The orbits, biases and indices of each file, with the times that they span.
+        description: >-
+          Each row is a file's orbits, biases, maps or indices, with the times that they span.
       - name: solved
-        description: Position, size and note of each solved station-day.
+        description: Each row gives the position, size and note of a solved station-day.
       - name: failures
-        description: Units whose job raised an error. They stay pending.
+        description: Each row is a unit whose job raised an error, and which stays pending.
       - name: withheld
-        description: Units that failed a data test, and are left out of every table.
+        description: Each row is a unit that failed a data test, and is left out of every table.
       - name: sites
-        description: The stations.
+        description: Each row is a station.
       - name: pairs
-        description: Every two stations within the pair distance.
+        description: Each row is two stations within the pair distance.
       - name: indices
-        description: Space weather.
+        description: Each row holds the space weather of one day.
       - name: user_bounds
-        description: The bounds that users typed.
+        description: Each row is a segment of a bound that a user typed.

@@ -2,7 +2,7 @@ version: 2
 
 models:
   - name: rate_windows
-    description: The rate of slant TEC at 30 s, summed up per satellite and five minutes.
+    description: Each row sums up the rate of slant TEC at 30 s, for one satellite and five minutes.
     config:
       materialized: stored
       meta:
@@ -13,7 +13,8 @@ models:
             columns: [station, day, satellite, rate_step_s, window_time]
 
   - name: night_parts
-    description: Each GPS day's share of each night.
+    description: >-
+      Each row counts the observed and the disturbed windows of one night within one GPS day.
     config:
       materialized: stored
       meta:
@@ -24,14 +25,17 @@ models:
             columns: [station, day, night]
 
   - name: judged_nights
-    description: nights, and whether enough of each was observed to count it.
+    description: >-
+      Each row is a station's night with its state, and says whether enough of it was observed.
     data_tests:
       - grain:
           arguments:
             columns: [station, night]
 
   - name: nominal_spans
-    description: Each station's daytimes by GPS date and its nights by their evening, as one table.
+    description: >-
+      Each row says whether a station's daytime, by its GPS date, or its night, by its evening, is
+      nominal.
     config:
       meta:
         layer: station_totals

@@ -2,7 +2,7 @@ version: 2
 
 models:
   - name: steep_steps
-    description: Counted steps over the event threshold, with their evidence.
+    description: Each row is a counted step over the event threshold, with its evidence.
     config:
       materialized: stored
       meta:
@@ -13,7 +13,8 @@ models:
             columns: [station, gps_time, satellite]
 
   - name: steep_pair_samples
-    description: Pair samples over the event threshold, or unresolved and suspect.
+    description: >-
+      Each row is a pair's sample that is over the event threshold, or is unresolved and suspect.
     config:
       materialized: stored
       meta:
@@ -24,7 +25,7 @@ models:
             columns: [station, other_station, gps_time, satellite]
 
   - name: pair_event_days
-    description: Each day's share of each resolved pair event. A front is fitted to each.
+    description: Each row is one day's share of a resolved pair event, to which a front is fitted.
     config:
       materialized: stored
       meta:
@@ -35,7 +36,7 @@ models:
             columns: [station, other_station, satellite, start_time]
 
   - name: event_samples
-    description: The steep samples of both methods, each with its event.
+    description: Each row is a steep sample of either method, with the event that it belongs to.
     config:
       meta:
         layer: cluster_periods
@@ -45,7 +46,7 @@ models:
             columns: [station, other_station, gps_time, satellite]
 
   - name: event_spans
-    description: One row per event, with the checks that its own samples answer.
+    description: Each row is an event, with the checks that its own samples answer.
     config:
       meta:
         layer: cluster_periods
@@ -55,7 +56,7 @@ models:
             columns: [event_id]
 
   - name: unreviewed_events
-    description: All that `events` says of an event but its review.
+    description: Each row holds all that `events` says of an event, apart from its review.
     config:
       meta:
         layer: cluster_periods
@@ -65,21 +66,21 @@ models:
             columns: [event_id]
 
   - name: review_files
-    description: The files in user/reviews.
+    description: Each row is a review as its file in user/reviews gives it.
     data_tests:
       - grain:
           arguments:
             columns: [review_id]
 
   - name: review_matches
-    description: Each review with the events that it overlaps now.
+    description: Each row joins a review to an event that it overlaps now.
     config:
       materialized: table_macro
       meta:
         parameters: of_stations := NULL
 
   - name: review_links
-    description: The same, and the reviews that overlap none.
+    description: Each row joins a review to an event or wall that it overlaps now, or to none.
     data_tests:
       - grain:
           arguments:
@@ -87,25 +88,25 @@ models:
 
   - name: station_verdicts
     description: >-
-      The verdict that stands on each event that has one. Naming `of_stations` saves reading the
-      events of the others, whose reviews are then left out.
+      Each row is the current verdict on a reviewed event. Naming `of_stations` saves reading the
+      events of other stations, whose reviews are then left out.
     config:
       materialized: table_macro
       meta:
         parameters: of_stations := NULL
 
   - name: event_verdicts
-    description: The same for all stations.
+    description: Each row is the current verdict on a reviewed event, for all stations.
 
   - name: reviewed_events
-    description: Events with the verdict that stands.
+    description: Each row is an event with its current verdict and the reviews behind that.
     data_tests:
       - grain:
           arguments:
             columns: [event_id]
 
   - name: event_fronts
-    description: The rows of fronts.
+    description: Each row is a fitted front, with the pair event that it belongs to.
     config:
       meta:
         layer: cluster_periods

@@ -2,19 +2,21 @@ version: 2
 
 models:
   - name: steps
-    description: Every step from 5 degrees up, with its distance and gradients.
+    description: Each row is a step from 5 degrees up, with its distance and its gradients.
     data_tests:
       - grain:
           arguments:
             columns: [station, gps_time, satellite]
 
   - name: shared_steps
-    description: The columns of steps that several stored models read. A batch computes them once.
+    description: >-
+      Each row holds the columns of a step that several stored models read. A batch computes them
+      once.
     config:
       materialized: table
 
   - name: broken_steps
-    description: Doubtful steps and slips, from 5 degrees up.
+    description: Each row is a doubtful step or a slip, from 5 degrees up.
     config:
       materialized: stored
       meta:
@@ -25,7 +27,7 @@ models:
             columns: [station, gps_time, satellite]
 
   - name: gradient_histogram
-    description: Counted steps in bins of 10 mm/km.
+    description: Each row counts the steps of one day and local hour in a bin of 10 mm/km.
     config:
       materialized: stored
       meta:
@@ -36,14 +38,16 @@ models:
             columns: [station, day, night, system, step_s, local_hour, bin]
 
   - name: joined_bins
-    description: The histogram of steps of at_step_s, each joined from an unbroken run of shorter ones.
+    description: >-
+      Each row counts the steps of `at_step_s` in a bin of 10 mm/km. Each such step is joined from
+      an unbroken run of shorter ones.
     config:
       materialized: table_macro
       meta:
         parameters: stations, first_day, last_day, include_rejected, at_step_s
 
   - name: gradient_months
-    description: The gradient histogram by month.
+    description: Each row counts the steps of one month and local hour in a bin of 10 mm/km.
     config:
       meta:
         layer: station_periods
@@ -54,8 +58,8 @@ models:
 
   - name: chosen_bins
     description: >-
-      The histogram under the filters that ccdf and tail_probability share. `by_month` is quicker,
-      but then `night` tells only the night's month.
+      Each row counts steps in a bin, under the filters that `ccdf` and `tail_probability` share.
+      `by_month` is quicker, but then `night` tells only the night's month.
     config:
       materialized: table_macro
       meta:

@@ -19,7 +19,7 @@ with own_bins as (
         bin,
         steps
     from {{ ref('gradient_histogram') }}
-    where not (by_month and {{ within_whole_months('day') }})
+    where not (by_month and {{ within_whole_months('day', 'first_day', 'last_day') }})
     union all
     select
         station,
@@ -32,7 +32,7 @@ with own_bins as (
         bin,
         steps
     from {{ ref('gradient_months') }}
-    where by_month and {{ within_whole_months('month') }}
+    where by_month and {{ within_whole_months('month', 'first_day', 'last_day') }}
     union all
     select
         samples.station,
@@ -81,4 +81,4 @@ where
     and {{ only_of('pool', ['station', 'system']) }}
     and {{ only_of('seasons', season_names, among('seasons', 'season')) }}
     and {{ among('hours', 'local_hour') }}
-    and {{ within_days('day') }}
+    and {{ within_days('day', 'first_day', 'last_day') }}

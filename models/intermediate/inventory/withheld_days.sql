@@ -9,8 +9,7 @@ with reasons as (
     select
         station,
         day,
-        'The day is withheld, because ' || reason
-        || '. No known fault explains that: please report it, with the files.' as reason
+        {{ failed_test_sentence('reason') }} as reason
     from {{ ref('stg_withheld') }}
     where layer = 'station_models'
 )

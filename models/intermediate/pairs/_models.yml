@@ -2,7 +2,8 @@ version: 2
 
 models:
   - name: pair_samples
-    description: Every common sample of a pair, with its gradient and local time.
+    description: >-
+      Each row is a sample that both stations of a pair have, with its gradient and local time.
     data_tests:
       - grain:
           arguments:
@@ -10,7 +11,8 @@ models:
 
   - name: pair_histogram
     description: >-
-      Pair samples outside events, by quarter hour and in bins of 10 mm/km. A NULL bin is unresolved.
+      Each row counts a pair's samples outside events, in one quarter hour and one bin of 10 mm/km.
+      A NULL bin holds the unresolved ones.
     config:
       materialized: stored
       meta:
@@ -23,22 +25,22 @@ models:
 
   - name: pair_bins
     description: >-
-      The pair histogram, timed at the middle of its quarter hours, and each event's samples with its
-      review.
+      Each row is a bin of the pair histogram, timed at the middle of its quarter hour, or one
+      sample of an event with its review.
     config:
       materialized: table_macro
       meta:
         parameters: of_stations := NULL
 
   - name: seeing_stations
-    description: The stations of the short pairs that lie far enough across a bubble's walls.
+    description: Each row is a station of a short pair that lies far enough across a bubble's walls.
     data_tests:
       - grain:
           arguments:
             columns: [station]
 
   - name: pair_months
-    description: Each pair's days and noise, by month.
+    description: Each row gives a pair's days and noise in one month.
     config:
       meta:
         layer: cluster_periods
@@ -48,14 +50,16 @@ models:
             columns: [station, other_station, month]
 
   - name: pair_event_bins
-    description: The rows of pair_bins that are the samples of events.
+    description: Each row is one sample of a pair event, in the columns of `pair_bins`.
     config:
       materialized: table_macro
       meta:
         parameters: of_stations := NULL
 
   - name: pair_quarters
-    description: The resolved samples outside events by quarter hour, with each elevation band's steepest.
+    description: >-
+      Each row counts a pair's resolved samples outside events in one quarter hour, and gives each
+      elevation band's steepest.
     config:
       meta:
         layer: cluster_periods
@@ -66,8 +70,9 @@ models:
 
   - name: pair_cells
     description: >-
-      The samples outside events by month, quarter hour at the pierce point and elevation.
-      `baseline_km` is the steepest's, and `night_bits` has a bit for each night of `night_month`.
+      Each row counts a pair's samples outside events by month, quarter hour at the pierce point and
+      elevation. `baseline_km` is that of the steepest, and `night_bits` has a bit for each night of
+      `night_month`.
     config:
       meta:
         layer: cluster_periods

@@ -2,7 +2,9 @@ version: 2
 
 models:
   - name: roti
-    description: Rate of TEC index per station, satellite and five minutes, from 5 degrees up.
+    description: >-
+      Each row is the rate of TEC index (ROTI) of one station and satellite over five minutes, from
+      5 degrees up.
     data_tests:
       - grain:
           arguments:
@@ -30,7 +32,9 @@ models:
         description: Standard deviation of the rate of slant TEC.
 
   - name: aatr
-    description: Along-arc TEC rate per station and hour, over all satellites from 5 degrees up.
+    description: >-
+      Each row is the along-arc TEC rate (AATR) of one station and hour, over all satellites from 5
+      degrees up.
     config:
       materialized: stored
       meta:
@@ -54,7 +58,7 @@ models:
         description: RMS of the rate of slant TEC over the squared slant factor.
 
   - name: nights
-    description: One row per station and night, from the station's first to its last.
+    description: Each row is one night of a station, from its first night to its last.
     data_tests:
       - grain:
           arguments:
@@ -81,7 +85,8 @@ models:
         description: Whether sigma_vig takes the night. It is quiet, and no Kp of its two days reached 5.
 
   - name: nominal_days
-    description: Whether sigma_vig takes a station-day's hours from 06:00 to 18:00 local.
+    description: >-
+      Each row says whether sigma_vig takes a station-day's hours from 06:00 to 18:00 local.
     data_tests:
       - grain:
           arguments:

@@ -2,7 +2,7 @@ version: 2
 
 models:
   - name: reviews
-    description: Every review ever made, with the event that it belongs to now.
+    description: Each row is a review, current or not, with the event that it belongs to now.
     data_tests:
       - grain:
           arguments:
@@ -39,8 +39,8 @@ models:
 
   - name: events
     description: >-
-      One row per run of one sign over the event threshold on one line of sight, from 5 degrees up.
-      Place and time are those of the peak. A check is NULL where it cannot tell.
+      Each row is a run of samples of one sign over the event threshold on one line of sight, from 5
+      degrees up. Place and time are those of the peak. A check is NULL where it cannot tell.
     data_tests:
       - grain:
           arguments:
@@ -120,8 +120,8 @@ models:
 
   - name: fronts
     description: >-
-      The wall behind each resolved pair event. Values are NULL, with a reason, where the stations
-      can't tell.
+      Each row describes the wall behind a resolved pair event. Values are NULL, with a reason,
+      where the stations can't tell.
     data_tests:
       - grain:
           arguments:

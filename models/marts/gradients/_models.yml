@@ -2,7 +2,7 @@ version: 2
 
 models:
   - name: time_step_gradients
-    description: One row per counted step above the mask.
+    description: Each row is one counted step of one station and satellite, above the mask.
     config:
       materialized: stored
       meta:
@@ -49,7 +49,8 @@ models:
 
   - name: rejected_steps
     description: >-
-      One row per doubtful step or slip above the mask, with its evidence. Lower ones are in stec.
+      Each row is a doubtful step or a slip above the mask, with its evidence. Lower ones are in
+      stec.
     data_tests:
       - grain:
           arguments:
@@ -99,7 +100,9 @@ models:
         description: '{{ doc("slip_log10_odds") }}'
 
   - name: hourly_gradients
-    description: The largest time-step gradient per station, day, system, step and local hour.
+    description: >-
+      Each row gives the largest time-step gradient of one station, day, night, system, step and
+      local hour.
     config:
       meta:
         layer: station_periods
@@ -141,8 +144,8 @@ models:
 
   - name: gradient_ccdf
     description: >-
-      How often the time-step gradient exceeds each threshold, per station, system, step, season and
-      local hour.
+      Each row says how often the time-step gradient exceeds a threshold, for one station, system,
+      step, season and local hour.
     config:
       meta:
         layer: station_totals

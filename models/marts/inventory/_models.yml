@@ -2,7 +2,7 @@ version: 2
 
 models:
   - name: settings
-    description: The settings and versions of this warehouse, in one row.
+    description: The one row holds the settings and versions of this warehouse.
     data_tests:
       - grain:
           arguments:
@@ -28,7 +28,7 @@ models:
         description: Slant gradient over which samples form events.
 
   - name: stations
-    description: One row per station.
+    description: Each row is a station.
     data_tests:
       - grain:
           arguments:
@@ -56,7 +56,9 @@ models:
         description: Last day with observations.
 
   - name: observations
-    description: One row per station, epoch, satellite and signal. Where files overlap, one counts.
+    description: >-
+      Each row is one signal of one satellite, at one station and epoch. Where files overlap, one
+      counts.
     data_tests:
       - grain:
           arguments:
@@ -80,7 +82,7 @@ models:
         description: '{{ doc("lost_lock") }}'
 
   - name: system_coverage
-    description: What became of every satellite and epoch, per station, day and system in use.
+    description: Each row says what became of the samples of one station, day and system in use.
     data_tests:
       - grain:
           arguments:
@@ -108,7 +110,7 @@ models:
         description: Those that failed a check; station_day_quality.withheld says which.
 
   - name: files
-    description: One row per input file or archive member, and per version of it that is kept.
+    description: Each row is an input file or archive member, in one version that is kept.
     data_tests:
       - grain:
           arguments:
@@ -132,7 +134,7 @@ models:
         description: Names what the path held when it was read. `forget` takes it.
 
   - name: station_day_quality
-    description: One row per station and day, to judge which stations to trust.
+    description: Each row gives the quality of one station-day, to judge which stations to trust.
     data_tests:
       - grain:
           arguments:
@@ -174,7 +176,8 @@ models:
         description: Why the day, or some of its systems or hours, gives no statistics; else NULL.
 
   - name: coverage
-    description: One row per station and day that has observations.
+    description: >-
+      Each row says how much of a day a station observed. A day without observations has no row.
     data_tests:
       - grain:
           arguments:
@@ -198,7 +201,7 @@ models:
         description: '{{ doc("slips") }}'
 
   - name: space_weather
-    description: Observed indices, one row per day.
+    description: Each row holds the observed indices of one day.
     data_tests:
       - grain:
           arguments:

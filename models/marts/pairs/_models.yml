@@ -3,8 +3,8 @@ version: 2
 models:
   - name: pair_gradients
     description: >-
-      One row per pair of stations, epoch and satellite, from 5 degrees up. Angles and pierce points
-      are those of station_a.
+      Each row is the gradient between two stations at one epoch and satellite, from 5 degrees up.
+      Angles and pierce points are those of station_a.
     data_tests:
       - grain:
           arguments:
@@ -52,7 +52,7 @@ models:
           there is none.
 
   - name: station_pairs
-    description: One row per two stations within the pair distance.
+    description: Each row is two stations within the pair distance.
     data_tests:
       - grain:
           arguments:
@@ -79,8 +79,8 @@ models:
 
   - name: pair_statistics
     description: >-
-      Pair gradients by baseline length, elevation, season and local hour: how many, the largest,
-      and how often over over_mm_km.
+      Each row counts the pair gradients of one band of baseline and elevation, one season and one
+      local hour, and gives their largest and how often they exceed over_mm_km.
     config:
       materialized: table_macro
       meta:

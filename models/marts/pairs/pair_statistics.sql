@@ -7,7 +7,7 @@ with chosen as (
     from {{ ref('pair_bins') }}()
     where
         ({{ among_codes('stations', 'station') }} or {{ among_codes('stations', 'other_station') }})
-        and {{ within_days('day') }}
+        and {{ within_days('day', 'first_day', 'last_day') }}
         and (include_rejected or review is distinct from 'rejected')
 ),
 

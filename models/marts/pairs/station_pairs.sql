@@ -15,9 +15,7 @@ select
     pairs.baseline_azimuth_deg,
     coalesce(observed.days, 0) as days,
     observed.noise_floor_mm_km,
-    coalesce(
-        pairs.reason, if(observed.days is null, 'no satellite seen by both at once', null)
-    ) as reason,
+    coalesce(pairs.reason, if(observed.days is null, {{ nothing_in_common() }}, null)) as reason,
     round({{ wall_share('pairs', 'sites') }}, 2) as wall_share
 from {{ ref('stg_pairs') }} as pairs
 left join {{ ref('stg_sites') }} as sites on pairs.station_a = sites.station

@@ -3,8 +3,8 @@ version: 2
 models:
   - name: stec
     description: >-
-      Calibrated slant TEC per station, epoch and satellite, from 5 degrees up. Each row also holds
-      the step that ends at it: its start, verdict and evidence.
+      Each row is the calibrated slant TEC of one station, epoch and satellite, from 5 degrees up.
+      It also holds the step that ends at it: its start, verdict and evidence.
     data_tests:
       - grain:
           arguments:
@@ -74,7 +74,7 @@ models:
         description: '{{ doc("solar_flare") }}'
 
   - name: arcs
-    description: One row per unbroken stretch of phase and day.
+    description: Each row is an unbroken stretch of phase within one day.
     data_tests:
       - grain:
           arguments:
@@ -110,7 +110,7 @@ models:
           sky (the other satellites).
 
   - name: biases
-    description: One row per station, day, satellite and pair of codes.
+    description: Each row is the code bias of one station, day, satellite and pair of codes.
     data_tests:
       - grain:
           arguments:
@@ -134,7 +134,8 @@ models:
         description: Whose values were used, or why a loaded bias file was of no use.
 
   - name: vtec
-    description: Vertical TEC per station, epoch and satellite, from 5 degrees up.
+    description: >-
+      Each row is the vertical TEC of one station, epoch and satellite, from 5 degrees up.
     data_tests:
       - grain:
           arguments:
@@ -173,8 +174,8 @@ models:
 
   - name: tec
     description: >-
-      Slant and vertical TEC with their geometry, per station, epoch and satellite, from 5 degrees
-      up. `ionograd export` writes these rows.
+      Each row is the slant and vertical TEC of one station, epoch and satellite, with its geometry,
+      from 5 degrees up. `ionograd export` writes these rows.
     data_tests:
       - grain:
           arguments:
@@ -219,8 +220,8 @@ models:
 
   - name: minute_vtec
     description: >-
-      A station's mean vertical TEC per minute of UTC, over the samples above the mask whose arc's
-      level is good to 3 TECU.
+      Each row is a station's mean vertical TEC in one minute of UTC, over the samples above the
+      mask whose arc's level is good to 3 TECU.
     data_tests:
       - grain:
           arguments:
@@ -242,7 +243,8 @@ models:
         description: '{{ doc("samples") }}'
 
   - name: hourly_vtec
-    description: Vertical TEC above the mask, per station, day and local hour.
+    description: >-
+      Each row sums up the vertical TEC above the mask, for one station, day and local hour.
     config:
       materialized: stored
       meta:
@@ -268,7 +270,7 @@ models:
         description: '{{ doc("max_vtec_tecu") }}'
 
   - name: daily_vtec
-    description: Each day's largest vertical TEC, per station.
+    description: Each row gives the largest vertical TEC of one station and day.
     config:
       meta:
         layer: station_periods
@@ -290,9 +292,9 @@ models:
 
   - name: map_comparison
     description: >-
-      Our vertical TEC less that of an IONEX map at the same pierce points, per station, day and
-      map: the outside check of a day's level. Only samples above the mask whose arc's level is good
-      to 3 TECU count.
+      Each row is our vertical TEC less that of an IONEX map at the same pierce points, for one
+      station, day and map. It is the outside check of a day's level. Only samples above the mask
+      whose arc's level is good to 3 TECU count.
     data_tests:
       - grain:
           arguments:
@@ -322,8 +324,8 @@ models:
 
   - name: map_vtec
     description: >-
-      An IONEX map's vertical TEC at our pierce points, per station, epoch, satellite and map. It
-      joins to tec.
+      Each row is an IONEX map's vertical TEC at the pierce point of one station, epoch and
+      satellite. It joins to tec.
     data_tests:
       - grain:
           arguments:

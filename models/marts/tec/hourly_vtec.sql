@@ -1,7 +1,7 @@
 with samples as (
     select
         *,
-        {{ well_levelled() }} as well_levelled
+        {{ well_levelled('level_sigma_tecu') }} as well_levelled
     from {{ ref('vtec') }}
     where elevation_deg >= store.mask_deg()
 )
