@@ -23,7 +23,7 @@ from .lines import Steps, unit_vectors
 
 _Singles = NDArray[np.float32]  # the search's large arrays take half the time
 
-_LOWEST_RAD = np.radians(25)  # a lower line runs through too much of a bubble's depth
+FIT_MASK_DEG = 25.0  # a lower line runs through too much of a bubble's depth
 _LEAST_IRREGULAR_S = 90.0  # a line with less has no pattern to match
 _FARTHEST_M = 600e3  # between two lines that may still see the same pattern
 _CELL_M = 10e3  # of ξ
@@ -97,7 +97,7 @@ def _levelled(steps: Steps, line: Ints) -> Floats:
 
 
 def _pairs(steps: Steps, fewest: int) -> _Pairs | None:
-    steps = steps.take(steps.elevation_rad >= _LOWEST_RAD)
+    steps = steps.take(steps.elevation_rad >= np.radians(FIT_MASK_DEG))
     irregular_s = np.bincount(steps.satellite, steps.step_s * steps.is_irregular)
     steps = steps.take(irregular_s[steps.satellite] >= _LEAST_IRREGULAR_S)
     _, line = np.unique(steps.satellite, return_inverse=True)

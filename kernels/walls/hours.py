@@ -12,7 +12,7 @@ from .drift_fit import fit_drift
 from .lines import Steps
 
 HOUR_S = 3600
-_FIT_REACH_S = 3600  # either side of the hour's middle, since a wall takes long from line to line
+FIT_REACH_S = 3600  # either side of the hour's middle, since a wall takes long from line to line
 _BUBBLE_REACH_S = 2 * 3600
 
 
@@ -37,7 +37,7 @@ def among_bubbles(steps: Steps, crossings: Crossings, middle_s: float, site: Sit
 
 def station_drift(steps: Steps, middle_s: float, site: Site, are_bubbles: bool) -> Drift:
     """Fitted to the station's own lines of sight if they show it, and else the prior."""
-    near = steps.take(np.abs(steps.end_s - middle_s) <= _FIT_REACH_S)
+    near = steps.take(np.abs(steps.end_s - middle_s) <= FIT_REACH_S)
     if not are_bubbles:
         return fit_drift(near, None) or UNKNOWN
     east_rad = float(np.radians(site.magnetic_east_deg))

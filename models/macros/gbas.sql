@@ -1,7 +1,7 @@
 {# The seconds from 1970 on a clock, at the station of a row of `site_stations`. #}
-{% macro clock_s(gps_time, site) -%}
+{% macro clock_s(gps_time, site, clock) -%}
     {%- set local_s = solar_s(gps_time, site ~ ".solar_longitude_deg") -%}
-    case clock
+    case {{ clock }}
         when 'utc' then {{ solar_s(gps_time, 0) }}
         when 'sunset' then {{ local_s }} - {{ sunset_s(night(local_s), site ~ ".latitude_deg") }}
         else {{ local_s }}
@@ -54,20 +54,20 @@
 {%- endmacro %}
 
 
-{# What one occurrence of a row of `period_quarters` is called, by its middle at the site. #}
-{% macro period_noun(period) -%}
-    {%- set to_local_h = "case clock when 'utc' then 24 + site_longitude_deg / 15 when 'sunset' then 18 else 0 end" -%}
+{# Whether the middle of a row of `period_quarters` lies in the night at that longitude. #}
+{% macro is_night_period(period, clock, longitude_deg) -%}
+    {%- set to_local_h = "case " ~ clock ~ " when 'utc' then 24 + " ~ longitude_deg ~ " / 15 when 'sunset' then 18 else 0 end" -%}
     {%- set middle_h = "(" ~ period ~ ".start_hour + " ~ period ~ ".hours / 2 + " ~ to_local_h ~ ") % 24" -%}
-    if({{ is_night(middle_h) }}, 'night', 'day')
+    {{ is_night(middle_h) }}
 {%- endmacro %}
 
 
 {# A span of `from_hour` to `to_hour`, which may run past midnight. #}
-{% macro within_hours(hour) -%}
+{% macro within_hours(hour, from_hour, to_hour) -%}
     if(
-        from_hour < to_hour,
-        {{ hour }} >= from_hour and {{ hour }} < to_hour,
-        {{ hour }} >= from_hour or {{ hour }} < to_hour
+        {{ from_hour }} < {{ to_hour }},
+        {{ hour }} >= {{ from_hour }} and {{ hour }} < {{ to_hour }},
+        {{ hour }} >= {{ from_hour }} or {{ hour }} < {{ to_hour }}
     )
 {%- endmacro %}
 
@@ -85,20 +85,20 @@
 
 
 {# The least n whose limit is `night_share` or less. #}
-{% macro nights_needed() -%}
+{% macro nights_needed(night_share) -%}
     if(
-        night_share > 0 and night_share < 1,
-        ceil(round(ln(0.05) / ln(greatest(1 - night_share, 1e-9)), 9))::integer,
+        {{ night_share }} > 0 and {{ night_share }} < 1,
+        ceil(round(ln(0.05) / ln(greatest(1 - {{ night_share }}, 1e-9)), 9))::integer,
         error('night_share is a share of the nights. Use one between 0 and 1, like 0.1.')
     )
 {%- endmacro %}
 
 
 {# The slope of a local bound, in whole tens. #}
-{% macro with_margin(largest_mm_km) -%}
+{% macro with_margin(largest_mm_km, margin) -%}
     if(
-        margin >= 0,
-        10 * ceil({{ largest_mm_km }} * (1 + margin) / 10),
+        {{ margin }} >= 0,
+        10 * ceil({{ largest_mm_km }} * (1 + {{ margin }}) / 10),
         error('margin is a share of the largest gradient. Use 0 or more, like 0.1.')
     )
 {%- endmacro %}
@@ -106,11 +106,6 @@
 
 {# Over a longer baseline, a wall of the narrowest published width reads too low. #}
 {% macro short_baseline_km() %}{{ return(25) }}{% endmacro %}
-
-
-{% macro counted(number, noun) -%}
-    format('{:,} {}{}', ({{ number }})::bigint, {{ noun }}, if({{ number }} = 1, '', 's'))
-{%- endmacro %}
 
 
 {% macro most_sigma_vig_mm_km(threat_bounds) -%}
@@ -123,7 +118,7 @@
 
 {# The Gaussian that overbounds each curve of a histogram (`tenths`, `steps`), from one sigma out
    to `tail_probability`: sigma_vig = |mean| + inflation × sigma. #}
-{% macro overbound_fits(bins, curve, tail_probability="tail_probability") -%}
+{% macro overbound_fits(bins, curve, tail_probability) -%}
     with tails as (
         select
             *,
@@ -174,11 +169,11 @@
 {# The rows of the pairs at a site, each with its times. A pair belongs to the site when either of
    its stations does, and keeps its first station's time. Where and when bubbles come, it sees only
    a share of their walls. #}
-{% macro of_site_pairs(rows, members, pairs) -%}
+{% macro of_site_pairs(rows, members, pairs, clock, stations) -%}
     select
         bins.*,
         {{ solar_s('bins.gps_time', 'sites.solar_longitude_deg') }} as local_s,
-        {{ clock_s('bins.gps_time', 'sites') }} as clock_s,
+        {{ clock_s('bins.gps_time', 'sites', clock) }} as clock_s,
         if(
             abs(sites.dip_latitude_deg) <= store.bubble_dip_latitude_deg()
             and {{ is_night(local_time_h('local_s')) }},
@@ -193,8 +188,8 @@
     where
         (sites.is_near or other_sites.is_near)
         and (
-            {{ among_codes('stations', 'bins.station') }}
-            or {{ among_codes('stations', 'bins.other_station') }}
+            {{ among_codes(stations, 'bins.station') }}
+            or {{ among_codes(stations, 'bins.other_station') }}
         )
 {%- endmacro %}
 

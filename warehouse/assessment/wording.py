@@ -27,9 +27,23 @@ def verdict_tally(verdicts: pl.DataFrame) -> str:
 
 
 def deciding_reason(verdicts: pl.DataFrame) -> str:
-    """The reason of the steepest cell, of the best watched that is not enough, or of the least."""
+    """The reason of the cell that does most to keep the bound from holding.
+
+    That is the steepest if the bound is exceeded, and the least watched if it holds. Otherwise it
+    is the one with the most in doubt or with bubbles, and failing that the best watched.
+    """
     verdict = overall_verdict(verdicts)
-    order = "largest_mm_km" if verdict == "exceeded" else ["nights", "samples"]
+    order = {
+        "exceeded": ["largest_mm_km"],
+        "insufficient": [
+            "walls_in_doubt",
+            "unresolved_events",
+            "bubble_nights",
+            "nights",
+            "samples",
+        ],
+        "not_exceeded": ["nights", "samples"],
+    }[verdict]
     alike = verdicts.filter(verdict=verdict)
     row = alike.sort(order, descending=verdict != "not_exceeded", maintain_order=True).row(
         0, named=True

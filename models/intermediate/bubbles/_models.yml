@@ -2,14 +2,17 @@ version: 2
 
 models:
   - name: found_bubbles
-    description: bubbles without their events and drift, which cost more to find.
+    description: >-
+      Each row is a row of `bubbles` without its events and drift, which cost more to find.
     data_tests:
       - grain:
           arguments:
             columns: [bubble_id]
 
   - name: bubble_nights
-    description: The share of each night's 19:00 to 02:00 that was searched, and what was found.
+    description: >-
+      Each row gives the share of a night's 19:00 to 02:00 that a station searched for bubbles, and
+      what it found.
     data_tests:
       - grain:
           arguments:

@@ -2,7 +2,9 @@ version: 2
 
 models:
   - name: bound_segments
-    description: The rows of the pair gradient bound of a name, or a flat one of so many mm/km.
+    description: >-
+      Each row is a segment of the pair gradient bound of a name. A number in place of the name
+      gives a flat bound of so many mm/km.
     config:
       materialized: table_macro
       meta:
@@ -10,15 +12,17 @@ models:
 
   - name: period_quarters
     description: >-
-      The period that holds each quarter hour of a clock. `periods` lists the hours at which they
-      start, and `place` counts them from the longest.
+      Each row is a quarter hour of a clock, with the period that holds it. `periods` lists the
+      hours at which periods start, and `place` counts them from the longest.
     config:
       materialized: table_macro
       meta:
         parameters: periods, clock, clocks
 
   - name: site_stations
-    description: The stations within a radius (`is_near`), and those that are paired with one.
+    description: >-
+      Each row is a station that lies within the radius (`is_near`), or is paired with one that
+      does.
     config:
       materialized: table_macro
       meta:
@@ -26,14 +30,16 @@ models:
 
   - name: site_means
     description: >-
-      What a site has for measuring walls. It is `unsearched` if a release without walls wrote it.
+      The one row says what a site has for measuring walls. The site is `unsearched` if a release
+      without walls wrote the warehouse.
     config:
       materialized: table_macro
       meta:
         parameters: site_latitude_deg, site_longitude_deg, radius_km
 
   - name: site_pair_bins
-    description: The bins outside events of every pair with a station within a radius, each in its period.
+    description: >-
+      Each row is a bin of the pair gradients outside events at a site, placed in its period.
     config:
       materialized: table_macro
       meta:
@@ -42,7 +48,9 @@ models:
           stations := NULL
 
   - name: site_pair_quarters
-    description: The same pairs' quarter hours outside events, by a clock that is not the pierce point's.
+    description: >-
+      Each row is a quarter hour of a pair at a site, without its events, placed in its period. It
+      can't use the pierce point's clock.
     config:
       materialized: table_macro
       meta:
@@ -52,7 +60,8 @@ models:
 
   - name: site_walls
     description: >-
-      The walls of a site's stations, each with the most that it could be (`ceiling_mm_km`).
+      Each row is a wall at one of a site's stations, with the most that it could be
+      (`ceiling_mm_km`).
     config:
       materialized: table_macro
       meta:
@@ -61,8 +70,8 @@ models:
 
   - name: site_watches
     description: >-
-      The quarter hours that a site's stations watched on their own lines of sight, each in its
-      period.
+      Each row is a quarter hour that one of a site's stations watched on its own lines of sight,
+      placed in its period.
     config:
       materialized: table_macro
       meta:
@@ -72,18 +81,20 @@ models:
 
   - name: site_threats
     description: >-
-      Each sample of a pair event and each wall at a site, set against a bound and placed in its
-      period. The threat model, the verdicts and the proposed bound all read it.
+      This is the one place where gradients are compared with a bound. Each row is a sample of a
+      pair event, a wall, or the largest pair gradient outside events in a band of elevation, placed
+      in its period.
     config:
       materialized: table_macro
       meta:
         parameters: >-
           site_latitude_deg, site_longitude_deg, radius_km, against, periods, clock, first_day,
-          last_day, stations, evidence
+          last_day, stations, evidence, with_quiet_maxima := true
 
   - name: site_quarters
     description: >-
-      Each quarter hour of the station-days within a radius, with its period and whether it is nominal.
+      Each row is a quarter hour of a station-day within the radius, with its period and whether it
+      is nominal.
     config:
       materialized: table_macro
       meta:
@@ -91,21 +102,25 @@ models:
           site_latitude_deg, site_longitude_deg, radius_km, periods, clock, first_day, last_day
 
   - name: signed_steps
-    description: Signed vertical gradients over the counted steps, and over runs of 60 and 300 s.
+    description: >-
+      Each row is the signed vertical gradient over a counted step, or over a run of steps that
+      lasts 60 or 300 s.
     config:
       materialized: table_macro
       meta:
         parameters: stations, systems, first_day, last_day
 
   - name: binned_steps
-    description: The signed steps of some local hours, in bins of 0.1 mm/km.
+    description: >-
+      Each row counts the signed steps of a local hour in a bin of 0.1 mm/km.
     config:
       materialized: table_macro
       meta:
         parameters: stations, systems, first_day, last_day, from_hour, to_hour
 
   - name: minute_histogram
-    description: Signed GPS gradients over 60 s, by quarter hour and in bins of 0.1 mm/km.
+    description: >-
+      Each row counts the signed GPS gradients over 60 s in a quarter hour and a bin of 0.1 mm/km.
     config:
       materialized: stored
       meta:
@@ -116,7 +131,8 @@ models:
             columns: [station, day, gps_quarter, tenths_mm_km]
 
   - name: minute_quarters
-    description: The quarter hours that minute_histogram has.
+    description: >-
+      Each row is a quarter hour in which a station has a signed GPS gradient over 60 s.
     config:
       meta:
         layer: station_periods
@@ -126,7 +142,9 @@ models:
             columns: [station, day, gps_quarter]
 
   - name: signed_histogram
-    description: Signed vertical gradients in bins of 0.1 mm/km, also over 60 and 300 s.
+    description: >-
+      Each row counts a station-day's signed vertical gradients in a bin of 0.1 mm/km. Runs of 60
+      and 300 s count as steps too.
     config:
       materialized: stored
       meta:
@@ -137,14 +155,17 @@ models:
             columns: [station, day, night, system, step_s, local_hour, distance_octave, tenths_mm_km]
 
   - name: signed_bins
-    description: The signed histogram under the choices of overbound.
+    description: >-
+      Each row is a bin of the signed histogram that the arguments of `overbound` choose.
     config:
       materialized: table_macro
       meta:
         parameters: stations, systems, first_day, last_day, from_hour, to_hour, nominal_only
 
   - name: signed_months
-    description: The signed histogram of nominal days (from 6 h) and nights (from 18 h), by month.
+    description: >-
+      Each row is a bin of a month's signed histogram, of nominal days (from 6 h) or of nominal
+      nights (from 18 h).
     config:
       meta:
         layer: station_periods
@@ -154,7 +175,8 @@ models:
             columns: [station, month, start_hour, system, step_s, distance_octave, tenths_mm_km]
 
   - name: signed_days
-    description: How many steps each day gives to signed_months.
+    description: >-
+      Each row counts the steps that a day gives to `signed_months`.
     config:
       meta:
         layer: station_periods
@@ -164,7 +186,8 @@ models:
             columns: [station, day, start_hour, system, step_s, distance_octave]
 
   - name: usual_overbounds
-    description: The fits that sigma_vig shows.
+    description: >-
+      Each row is a Gaussian overbound that `sigma_vig` shows.
     config:
       meta:
         layer: station_totals
@@ -174,10 +197,22 @@ models:
             columns: [station, start_hour, system, step_s, season, distance_octave]
 
   - name: threat_evidence
-    description: What was observed in each season and period, and how it lies to a bound.
+    description: >-
+      Each row sums up what was watched in a season and period, and how it compares with a bound.
     config:
       materialized: table_macro
       meta:
         parameters: >-
           site_latitude_deg, site_longitude_deg, radius_km, against, periods, clock, first_day,
           last_day, stations, evidence
+
+  - name: threat_findings
+    description: >-
+      Each row holds the facts behind the verdict of a season and period, whether or not it was
+      watched.
+    config:
+      materialized: table_macro
+      meta:
+        parameters: >-
+          site_latitude_deg, site_longitude_deg, radius_km, against, periods, clock, first_day,
+          last_day, night_share, margin, stations, evidence

@@ -10,7 +10,7 @@ with counted_bins as (
         round(10 * signed_gradient_mm_km)::integer as tenths_mm_km,
         count(*)::integer as steps
     from {{ ref('signed_steps') }}(stations, systems, first_day, last_day)
-    where {{ within_hours('local_time_h') }}
+    where {{ within_hours('local_time_h', from_hour='from_hour', to_hour='to_hour') }}
     group by station, day, night, system, step_s, local_hour, distance_octave, tenths_mm_km
 )
 

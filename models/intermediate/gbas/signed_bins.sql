@@ -8,7 +8,7 @@ with of_the_hours as (
         and {{ among_codes('stations', 'station') }}
         and {{ among_codes('systems', 'system') }}
         and {{ within_days('day') }}
-        and {{ within_hours('local_hour') }}
+        and {{ within_hours('local_hour', from_hour='from_hour', to_hour='to_hour') }}
     union all by name
     select *
     from {{ ref('binned_steps') }}(stations, systems, first_day, last_day, from_hour, to_hour)

@@ -28,7 +28,9 @@ bins as (
 ),
 
 timed as (
-    {{ of_site_pairs('bins', 'members', ref('stg_pairs')) }}
+    {{ of_site_pairs(
+        'bins', 'members', ref('stg_pairs'), clock='clock', stations='stations'
+    ) }}
 )
 
 select

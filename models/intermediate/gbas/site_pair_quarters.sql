@@ -3,7 +3,9 @@ with members as (
 ),
 
 timed as (
-    {{ of_site_pairs(ref('pair_quarters'), 'members', ref('stg_pairs')) }}
+    {{ of_site_pairs(
+        ref('pair_quarters'), 'members', ref('stg_pairs'), clock='clock', stations='stations'
+    ) }}
 )
 
 select

@@ -18,7 +18,7 @@ timed as (
         day,
         gps_quarter,
         {{ solar_s('gps_time', 'solar_longitude_deg') }} as local_s,
-        {{ clock_s('gps_time', 'middles') }} as clock_s
+        {{ clock_s('gps_time', 'middles', clock='clock') }} as clock_s
     from middles
 )
 

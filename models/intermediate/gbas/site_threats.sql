@@ -1,5 +1,6 @@
 {% set site = 'site_latitude_deg, site_longitude_deg, radius_km' %}
 {% set wall_lag = 'interval 2 minute' %}
+{% set feet_deg = elevation_edges_deg()[:-1] %}
 
 with members as (
     select * from {{ ref('site_stations') }}(site_latitude_deg, site_longitude_deg, radius_km)
@@ -11,7 +12,9 @@ samples as (
 ),
 
 of_pairs as (
-    {{ of_site_pairs('samples', 'members', ref('stg_pairs')) }}
+    {{ of_site_pairs(
+        'samples', 'members', ref('stg_pairs'), clock='clock', stations='stations'
+    ) }}
 ),
 
 fronts as (
@@ -40,6 +43,23 @@ wall_limits as (
     where of_pairs.max_gradient_mm_km is null and walls.review != 'rejected'
     group by of_pairs.event_id, of_pairs.gps_time
     having count(distinct walls.station) = 2
+),
+
+quiet_bands as (
+    select
+        season,
+        start_hour,
+        occurrence,
+        min(clock_s) as clock_s,
+        if(seen_share >= {{ least_wall_share() }}, seen_share, 1) as wall_share,
+        [
+            {% for foot in feet_deg %}
+                max(max_from_{{ foot }}_deg_mm_km),
+            {% endfor %}
+        ] as largest_mm_km
+    from {{ ref('site_pair_quarters') }}({{ site }}, periods, clock, first_day, last_day, stations)
+    where with_quiet_maxima
+    group by season, start_hour, occurrence, wall_share
 ),
 
 -- A pair measures the gradient along its baseline, and a wall has limits. The least of a front's
@@ -79,6 +99,19 @@ threats as (
         ceiling_mm_km,
         depth_m as least_depth_m
     from walls
+    -- Outside events only the band of elevation is known, and the bound is taken at its foot.
+    union all by name
+    select
+        quiet_bands.season,
+        quiet_bands.clock_s,
+        'unreviewed' as review,
+        feet.elevation_deg,
+        quiet_bands.largest_mm_km[feet.place] as low_mm_km,
+        low_mm_km as best_mm_km,
+        low_mm_km / quiet_bands.wall_share as ceiling_mm_km
+    from quiet_bands
+    cross join unnest({{ feet_deg }}) with ordinality as feet (elevation_deg, place)
+    where low_mm_km is not null
 ),
 
 reference as (

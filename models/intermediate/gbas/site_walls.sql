@@ -21,7 +21,7 @@ crossings as (
 select
     crossings.*,
     {{ solar_s('crossings.gps_time', 'members.solar_longitude_deg') }} as local_s,
-    {{ clock_s('crossings.gps_time', 'members') }} as clock_s,
+    {{ clock_s('crossings.gps_time', 'members', clock='clock') }} as clock_s,
     -- Beside a pair that measures the walls, an assumed drift does not set the local bound.
     if(
         seeing.station is not null and crossings.drift_source = 'prior',

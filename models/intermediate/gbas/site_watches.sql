@@ -15,7 +15,7 @@ timed as (
     select
         middles.* exclude (gps_time),
         {{ solar_s('middles.gps_time', 'members.solar_longitude_deg') }} as local_s,
-        {{ clock_s('middles.gps_time', 'members') }} as clock_s
+        {{ clock_s('middles.gps_time', 'members', clock='clock') }} as clock_s
     from middles
     inner join members on middles.station = members.station
 )

@@ -1,5 +1,4 @@
 {% set at_night = is_night(local_time_h('watched.local_s')) %}
-{% set feet_deg = elevation_edges_deg()[:-1] %}
 {% set site = 'site_latitude_deg, site_longitude_deg, radius_km' %}
 
 with members as (
@@ -23,50 +22,18 @@ spans as (
     where station in (select members.station from members)
 ),
 
-quiet_bands as (
-    select
-        season,
-        start_hour,
-        if(seen_share >= {{ least_wall_share() }}, seen_share, 1) as share,
-        sum(samples) as samples,
-        min(baseline_km) as baseline_km,
-        min(baseline_km) filter (where seen_share >= {{ least_wall_share() }}) as seeing_km,
-        [
-            {% for foot in feet_deg %}
-                max(max_from_{{ foot }}_deg_mm_km),
-            {% endfor %}
-        ] as largest_mm_km
-    from quiet_pairs
-    group by season, start_hour, share
-),
-
--- Outside events only the band of elevation is known, and the bound is taken at its foot.
-quiet_maxima as (
-    select
-        quiet_bands.season,
-        quiet_bands.start_hour,
-        quiet_bands.largest_mm_km[feet.place] as low_mm_km,
-        low_mm_km as best_mm_km,
-        low_mm_km / quiet_bands.share as ceiling_mm_km,
-        feet.elevation_deg
-    from quiet_bands
-    cross join unnest({{ feet_deg }}) with ordinality as feet (elevation_deg, place)
-),
-
 kept as (
     select * from threats
     where review != 'rejected'
     union all by name
-    select * exclude (share, largest_mm_km) from quiet_bands
-    union all by name
     select
-        quiet_maxima.*,
-        {{ bound_at('segments', 'quiet_maxima.elevation_deg') }} as bound_mm_km,
-        quiet_maxima.low_mm_km > bound_mm_km as too_steep,
-        quiet_maxima.ceiling_mm_km > bound_mm_km and not too_steep as in_doubt
-    from quiet_maxima
-    left join {{ ref('bound_segments') }}(against) as segments
-        on {{ within_segment('segments', 'quiet_maxima.elevation_deg') }}
+        season,
+        start_hour,
+        sum(samples) as samples,
+        min(baseline_km) as baseline_km,
+        min(baseline_km) filter (where seen_share >= {{ least_wall_share() }}) as seeing_km
+    from quiet_pairs
+    group by season, start_hour
 ),
 
 observed as (

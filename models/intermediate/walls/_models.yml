@@ -3,29 +3,32 @@ version: 2
 models:
   - name: drift_traces
     description: >-
-      The samples to which an hour's drift is fitted, each with its place in the pattern that the
-      drift carries.
+      Each row is a sample to which an hour's drift is fitted, with its place in the pattern that
+      the drift carries.
     config:
       materialized: table_macro
       meta:
         parameters: of_station, of_start_time
 
   - name: wall_spans
-    description: Each wall with its id, its night and its season.
+    description: >-
+      Each row is a wall with its id, its night and its season.
     data_tests:
       - grain:
           arguments:
             columns: [wall_id]
 
   - name: wall_matches
-    description: Each review with each wall whose fastest step it covers.
+    description: >-
+      Each row pairs a review with a wall whose fastest step it covers.
     data_tests:
       - grain:
           arguments:
             columns: [review_id, event_id]
 
   - name: reviewed_walls
-    description: Each wall with the verdict of the reviews that stand.
+    description: >-
+      Each row is a wall with the verdict of the reviews that stand.
     data_tests:
       - grain:
           arguments:

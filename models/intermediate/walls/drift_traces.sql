@@ -1,4 +1,5 @@
 {% set radius_km = "(store.earth_radius_km() + store.shell_height_km())" %}
+{% set reach = "to_seconds(store.drift_fit_reach_s())" %}
 
 with chosen as (
     select
@@ -27,14 +28,15 @@ samples as (
     cross join chosen
     where
         stec.station = of_station
-        and stec.day between (of_start_time - interval 1 hour)::date
-        and (of_start_time + interval 2 hour)::date
-        and abs(epoch(stec.gps_time - chosen.middle_time)) <= 3600
-        and stec.elevation_deg >= 25
+        and stec.day between (of_start_time - {{ reach }})::date
+        and (of_start_time + interval 1 hour + {{ reach }})::date
+        and abs(epoch(stec.gps_time - chosen.middle_time)) <= store.drift_fit_reach_s()
+        and stec.elevation_deg >= store.drift_fit_mask_deg()
 )
 
--- The drift is that at 400 km, and a pierce point's distance grows with the height of its shell.
+-- A pierce point's distance grows with the height of its shell, and the drift has its own height.
 select
     * exclude (across_rad, drifted_km),
-    {{ radius_km }} * across_rad * 400 / store.shell_height_km() - drifted_km as pattern_km
+    {{ radius_km }} * across_rad * store.drift_height_km() / store.shell_height_km()
+    - drifted_km as pattern_km
 from samples

@@ -3,8 +3,8 @@ version: 2
 models:
   - name: bubbles
     description: >-
-      Equatorial plasma bubbles: one row per depletion of TEC on a line of sight. Several
-      satellites may see the same bubble.
+      Each row is an equatorial plasma bubble, seen as a depletion of TEC on one line of sight.
+      Several satellites may see the same bubble.
     data_tests:
       - grain:
           arguments:
@@ -76,8 +76,8 @@ models:
 
   - name: bubble_occurrence
     description: >-
-      Per station and month, the share of observed nights that have a bubble of min_depth_tecu or
-      more, with confidence limits. pool_years joins the same month of all years.
+      Each row gives the share of a station's observed nights in a month that have a bubble of
+      min_depth_tecu or more, with confidence limits. pool_years joins the same month of all years.
     config:
       materialized: table_macro
       meta:

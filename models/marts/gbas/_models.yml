@@ -2,7 +2,8 @@ version: 2
 
 models:
   - name: threat_bounds
-    description: Published bounds and users' own, as straight segments over elevation.
+    description: >-
+      Each row is a straight segment, over elevation, of a published bound or of a user's own.
     data_tests:
       - grain:
           arguments:
@@ -39,7 +40,8 @@ models:
 
   - name: overbound
     description: >-
-      The columns of sigma_vig, for other stations, days, local hours, probabilities and day rules.
+      This gives the columns of sigma_vig for other stations, days, local hours, probabilities and
+      day rules.
     config:
       materialized: table_macro
       meta:
@@ -49,8 +51,9 @@ models:
 
   - name: sigma_vig
     description: >-
-      The zero-mean Gaussian sigma that overbounds signed vertical gradients on nominal days and
-      nights, per station, system, step, season, hours (06-18 and 18-06) and pierce-point distance.
+      Each row is the sigma of a zero-mean Gaussian that overbounds signed vertical gradients on
+      nominal days or nights. There is one for each station, system, step, season, span of hours
+      (06-18 and 18-06) and distance between pierce points.
     data_tests:
       - grain:
           arguments:
@@ -105,7 +108,7 @@ models:
 
   - name: site_sigma_vig
     description: >-
-      For a site and a radius, one row per period of the day: the sigma_vig to broadcast, its rule,
+      Each row gives the sigma_vig to broadcast at a site in one period of the day, with its rule,
       what it leaves out, and every station that fails.
     config:
       materialized: table_macro
@@ -117,9 +120,9 @@ models:
 
   - name: threat_model
     description: >-
-      For a site and a radius, one row per elevation band and period of the day: the worst pair
-      gradients and walls against a bound, the fronts, and the observation behind them. `stations`
-      keeps only those stations and their pairs.
+      Each row sets the worst pair gradients and walls near a site against a bound, for one band of
+      elevation and period of the day. It also gives the fronts, and the observation behind them.
+      `stations` keeps only those stations and their pairs.
     config:
       materialized: table_macro
       meta:
@@ -130,9 +133,10 @@ models:
 
   - name: threat_verdict
     description: >-
-      For a site and a radius, one row per season and period of the day: whether a bound is exceeded,
-      not_exceeded, or the evidence is insufficient, with the reason and the evidence. `stations`
-      keeps only those stations and their pairs. `evidence` is all, or pairs to leave out walls.
+      Each row says whether a bound is exceeded or not_exceeded near a site in one season and period
+      of the day, or that the evidence is insufficient. It also gives the reason and the evidence.
+      `stations` keeps only those stations and their pairs. `evidence` is all, or pairs to leave out
+      walls.
     config:
       materialized: table_macro
       meta:
@@ -143,8 +147,8 @@ models:
 
   - name: proposed_bound
     description: >-
-      A local threat model for a site and a radius, as the rows of a bounds file: the envelope of what
-      was measured, plus a margin, and never less than a reference bound.
+      The rows are a local threat model for a site, in the form of a bounds file. It envelops what
+      was measured, plus a margin, and is never less than a reference bound.
     config:
       materialized: table_macro
       meta:

@@ -31,7 +31,7 @@ bins as (
 ),
 
 fits as (
-    {{ overbound_fits('bins', 'station, start_hour') }}
+    {{ overbound_fits('bins', 'station, start_hour', tail_probability='tail_probability') }}
 ),
 
 occurrences as (
@@ -58,14 +58,15 @@ support as (
 of_stations as (
     select
         day_periods.start_hour,
-        {{ period_noun('day_periods') }} as noun,
+        {{ is_night_period('day_periods', clock='clock', longitude_deg='site_longitude_deg') }}
+            as is_night,
         near.station,
         ceil(round(10 * fits.sigma_vig_mm_km, 6)) / 10 as sigma_vig_mm_km,
         round(abs(fits.mean_mm_km), 1) as daily_trend_mm_km,
         coalesce(support.days, 0) as days,
         coalesce(support.days_left_out, 0) as days_left_out,
         coalesce(fits.samples, 0) as samples,
-        coalesce(fits.reaches_probability and support.days >= {{ nights_needed() }}, false)
+        coalesce(fits.reaches_probability and support.days >= {{ nights_needed(night_share='night_share') }}, false)
             as enough_evidence,
         fits.sigma_vig_mm_km <= {{ most_sigma_vig_mm_km(ref('threat_bounds')) }} as fits_message
     from day_periods
@@ -79,18 +80,11 @@ of_stations as (
 of_the_site as (
     select
         *,
-        format('{} ({:.1f} mm/km', station, sigma_vig_mm_km) as opening,
-        concat_ws(
-            ' ',
-            'More than can be broadcast: ' || string_agg(opening || ')', ', ' order by station)
-            filter (where enough_evidence and not fits_message) over of_period || '.',
-            'Too little evidence: ' || string_agg(
-                opening || ', ' || {{ counted('days', "'whole ' || noun") }} || ')',
-                ', ' order by station
-            ) filter (where samples > 0 and not enough_evidence) over of_period || '.',
-            'No nominal data: ' || string_agg(station, ', ' order by station)
-            filter (where samples = 0) over of_period || '.'
-        ) as faults
+        list(struct_pack(station, sigma_vig_mm_km, days) order by station)
+        filter (where enough_evidence and not fits_message) over of_period as too_large,
+        list(struct_pack(station, sigma_vig_mm_km, days) order by station)
+        filter (where samples > 0 and not enough_evidence) over of_period as too_thin,
+        list(station order by station) filter (where samples = 0) over of_period as without_data
     from of_stations
     window of_period as (partition by start_hour)
     qualify row_number() over (
@@ -113,16 +107,8 @@ select
     coalesce(site.samples, 0) as samples,
     coalesce(site.enough_evidence, false) as enough_evidence,
     coalesce(site.enough_evidence and site.fits_message, false) as broadcastable,
-    if(site.station is null, 'No station lies within the radius.', nullif(site.faults, ''))
-        as reason,
-    format(
-        'The largest of the stations with {} whole nominal days or nights and {}: GPS, 60 s steps '
-        || 'above {:g}°, a {:g} km shell, all seasons, out to a probability of {:g}. It leaves out '
-        || 'marked solar flares, and days and nights that are not nominal.',
-        {{ nights_needed() }},
-        {{ counted('ceil(1 / tail_probability)', "'sample'") }},
-        store.mask_deg(), store.shell_height_km(), tail_probability::double
-    ) as rule
+    {{ sigma_vig_reason('site') }} as reason,
+    {{ sigma_vig_rule(night_share='night_share', tail_probability='tail_probability') }} as rule
 from day_periods
 left join of_the_site as site on day_periods.start_hour = site.start_hour
 order by day_periods.place

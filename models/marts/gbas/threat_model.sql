@@ -17,7 +17,7 @@ threats as (
         baseline_km as shortest_baseline_km
     from {{ ref('site_threats') }}(
         site_latitude_deg, site_longitude_deg, radius_km, against, periods, clock, first_day,
-        last_day, stations, 'all'
+        last_day, stations, 'all', with_quiet_maxima := false
     )
 ),
 
@@ -133,17 +133,10 @@ select
     coalesce(observed.samples, 0)::bigint as samples,
     coalesce(observed.unresolved_samples, 0)::bigint as unresolved_samples,
     observed.shortest_baseline_km,
-    case
-        when not exists (select 1 from near) then 'No station lies within the radius.'
-        when not exists (select 1 from pair_months)
-            then 'No baseline lies within the radius, so only walls can be set against a bound.'
-        when observed.samples is null then 'Not observed.'
-        when observed.shortest_baseline_km > {{ short_baseline_km() }}
-            then
-                'No short baseline lies near: the shortest is '
-                || round(observed.shortest_baseline_km)::integer
-                || ' km, and a narrower wall reads too low.'
-    end as note,
+    {{ threat_note(
+        'observed', has_station='exists (select 1 from near)',
+        has_baseline='exists (select 1 from pair_months)'
+    ) }} as note,
     cells.season,
     coalesce(observed.walls, 0) as walls,
     coalesce(observed.walls_over_bound, 0) as walls_over_bound,

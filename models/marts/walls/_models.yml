@@ -3,8 +3,8 @@ version: 2
 models:
   - name: drifts
     description: >-
-      How fast and which way the ionosphere drifted over a station, for each GPS hour that has a
-      wall or a measured drift.
+      Each row says how fast and which way the ionosphere drifted over a station, in a GPS hour that
+      has a wall or a measured drift.
     data_tests:
       - grain:
           arguments:
@@ -37,8 +37,8 @@ models:
 
   - name: walls
     description: >-
-      Gradients in space from one station: one row per crossing of a wall by a line of sight, from
-      50 mm/km and from 5° up. Several satellites may cross the same wall.
+      Each row is a crossing of a wall by a line of sight, from 50 mm/km and from 5° up. It gives a
+      gradient in space from one station. Several satellites may cross the same wall.
     data_tests:
       - grain:
           arguments:
