@@ -11,7 +11,7 @@ heavy-tailed errors and of the blocks. A rough block gets a large variance, and 
 """
 
 from dataclasses import dataclass, replace
-from math import hypot
+from math import erfc, exp, hypot, pi, sqrt
 from statistics import harmonic_mean
 
 import numpy as np
@@ -19,7 +19,8 @@ import numpy as np
 from ..constants import Floats, Ints
 from ..geometry import slant_factor
 from ..series import Columns, changes
-from .sky_model import MEAN_SHELL_M, BiasSamples, SkyBlock, mean_vtec_tecu, sky_blocks
+from .plasmasphere import plasmasphere_tecu
+from .sky_model import SHELL_M, BiasSamples, SkyBlock, mean_vtec_tecu, sky_blocks
 
 _ROUNDS = 3  # of reweighting: an outlier loses most of its weight in the first two
 _TAIL_FREEDOM = 4  # of Student's t, for the odd bad level or wrong group delay
@@ -35,25 +36,21 @@ TYPICAL_VTEC_TECU, _VTEC_SPREAD_TECU = 20.0, 25.0
 _BLOCK_VARIANCE_TECU2, _BLOCK_VARIANCE_FREEDOM = 25.0, 4
 # What thin layers can't describe: so much, and a share of the mean vTEC. With these, fitted
 # biases differ from published ones by about their sigma.
-_MODEL_ERROR_TECU, _MODEL_ERROR_SHARE = 1.5, 0.05
+_MODEL_ERROR_TECU, _MODEL_ERROR_SHARE = 2.0, 0.05
 # A file with no calm hours has a further error: a share of its blocks' sigma beyond a calm one.
 _ROUGH_ERROR_SHARE, _CALM_BLOCK_TECU = 0.25, 10.0
 # Blocks rougher than bubbles make them hold plumes, which one line can see alone and throughout.
 _STORM_ERROR_SHARE, _STORM_BLOCK_TECU = 3.0, 20.0
-# The plasmasphere hardly varies with elevation, so no fit can tell it from a receiver's bias.
-_EQUATORIAL_PLASMASPHERE_TECU, _PLASMASPHERE_HEIGHT_M = 4.0, 3_000e3
 # A short file sees one sky, whose bubble or crest can pass for a bias. So in the sigma, and as
 # evidence against a claim, its normals count for less: half at the first span, and no less
 # below the second.
 _HALF_WEIGHT_SPAN_S, _LEAST_SPAN_S = 6 * 3600, 1800
 
-# The rule that TEC is never negative.
 _LASTING_SAMPLES = 3  # thinned ones, so about half an hour: a shorter arc's level can be far off
 _NEGATIVE_LEVEL_SIGMAS = 1.5  # below zero by less than this may be the level's own error
-_CEILING_VARIANCE_TECU2 = 0.25  # keeps a bias that is known well from being forced
-_NEGLIGIBLE_TECU = 0.1
-# TEC that is further below zero than the fit can be wrong is an arc's fault, if on few lines.
-_BELIEVED_SIGMAS, _MANY_LINES = 4.0, 3
+_LOWEST_SHARE = 0.02  # of the samples may lie under the plasmasphere's TEC, by noise or in bubbles
+
+Site = tuple[float, float]  # latitude and longitude, in radians
 
 
 @dataclass(frozen=True)
@@ -92,7 +89,7 @@ class BiasEvidence:
 class _Posterior:
     bias_tecu: Floats  # less the prior mean
     own_error_tecu: Floats  # the part of it that the receiver's other lines don't share
-    covariance: Floats
+    level_error_tecu: Floats  # per sample
     prior_precision: Floats
     data: Normals  # the observations' share in both
     block_sigma_tecu: float  # of the blocks by their weight, so near that of the calmest
@@ -101,7 +98,7 @@ class _Posterior:
 
 def _mean_vtec_prior(samples: BiasSamples, arcs: int) -> Normals:
     """In the offsets: mean((y − o) / S) = TYPICAL_VTEC_TECU ± _VTEC_SPREAD_TECU."""
-    inverse = 1 / slant_factor(samples.elevation_rad, MEAN_SHELL_M)
+    inverse = 1 / slant_factor(samples.elevation_rad, SHELL_M)
     row = np.bincount(samples.arc, inverse, arcs) / len(inverse) / _VTEC_SPREAD_TECU
     excess = (np.mean(samples.levelled_tecu * inverse) - TYPICAL_VTEC_TECU) / _VTEC_SPREAD_TECU
     return Normals(np.outer(row, row), row * excess)
@@ -152,8 +149,8 @@ def _posterior(samples: BiasSamples, priors: BiasPriors, latitude_rad: float) ->
     variances = [_BLOCK_VARIANCE_TECU2] * len(blocks)
     level_tecu2, own_tecu2 = samples.level_sigma_tecu[first] ** 2, priors.own_sigma_tecu**2
     bias_tecu = own_error_tecu = np.zeros(len(own_tecu2))
-    precision = prior_precision = np.eye(len(own_tecu2))
-    data = Normals(precision, bias_tecu)
+    level_error_tecu, prior_precision = np.zeros(len(first)), np.eye(len(own_tecu2))
+    data = Normals(prior_precision, bias_tecu)
     for _ in range(_ROUNDS):
         offsets = _offset_normals(vtec_prior, blocks, variances)
         data, gain = _without_level_errors(offsets, member, level_tecu2)
@@ -168,11 +165,12 @@ def _posterior(samples: BiasSamples, priors: BiasPriors, latitude_rad: float) ->
         own_tecu2 = np.minimum(own_tecu2, _MOST_OWN_INFLATION * priors.own_sigma_tecu**2)
         offset_tecu = member @ bias_tecu + level_error_tecu
         variances = [_block_variance(block, offset_tecu) for block in blocks]
-    covariance = np.asarray(np.linalg.inv(precision), float)
     block_sigma_tecu = harmonic_mean(variances or [_BLOCK_VARIANCE_TECU2]) ** 0.5
     bias_tecu, prior_precision = np.asarray(bias_tecu, float), np.asarray(prior_precision, float)
     sigmas_tecu = block_sigma_tecu, _line_block_sigmas(blocks, variances, member)
-    return _Posterior(bias_tecu, own_error_tecu, covariance, prior_precision, data, *sigmas_tecu)
+    return _Posterior(
+        bias_tecu, own_error_tecu, level_error_tecu[arc], prior_precision, data, *sigmas_tecu
+    )
 
 
 def _posterior_without_lone_lines(
@@ -207,28 +205,33 @@ def _ceilings_tecu(samples: BiasSamples, lines: int) -> Floats:
     return ceiling_tecu
 
 
-def _never_negative(samples: BiasSamples, bias_tecu: Floats, covariance: Floats) -> Floats:
-    """Brings each bias down to its ceiling, the worst first, by a Kalman update of them all."""
-    ceiling_tecu = _ceilings_tecu(samples, len(bias_tecu))
-    sigma_tecu = np.sqrt(np.diag(covariance) + _model_sigma_tecu(samples, bias_tecu) ** 2)
-    incredible = bias_tecu - ceiling_tecu > _BELIEVED_SIGMAS * sigma_tecu
-    if incredible.sum() < _MANY_LINES:
-        ceiling_tecu[incredible] = np.inf
-    for _ in range(len(bias_tecu)):
-        line = np.argmax(bias_tecu - ceiling_tecu)
-        excess_tecu = bias_tecu[line] - ceiling_tecu[line]
-        if excess_tecu < _NEGLIGIBLE_TECU:
-            break
-        gain = covariance[line] / (covariance[line, line] + _CEILING_VARIANCE_TECU2)
-        bias_tecu = bias_tecu - gain * excess_tecu
-        ceiling_tecu[line] = np.inf
-    return bias_tecu
+def _not_negative(stec_tecu: Floats, line: Ints, covariance: Floats) -> Floats:
+    """The change of the biases, given that the lowest slant TEC is not negative.
+
+    The lowest is a quantile m, with the sigma σ of the biases under it. The mean of a Gaussian
+    that is cut off at zero lies higher by σ·φ(m/σ) / Φ(m/σ). All biases follow by their covariance.
+    """
+    lowest_tecu = float(np.quantile(stec_tecu, _LOWEST_SHARE))
+    under = line[stec_tecu <= lowest_tecu]
+    share = np.bincount(under, minlength=len(covariance)) / len(under)
+    sigma_tecu = sqrt(share @ covariance @ share)
+    score = lowest_tecu / sigma_tecu
+    below = erfc(-score / sqrt(2))
+    rise = sqrt(2 / pi) * exp(-(score**2) / 2) / below if below else -score
+    return -rise * covariance @ share / sigma_tecu
 
 
-def _below_plasmasphere(samples: BiasSamples, latitude_rad: float) -> BiasSamples:
-    vertical_tecu = _EQUATORIAL_PLASMASPHERE_TECU * np.cos(latitude_rad) ** 2
-    slant_tecu = vertical_tecu * slant_factor(samples.elevation_rad, _PLASMASPHERE_HEIGHT_M)
-    return replace(samples, levelled_tecu=samples.levelled_tecu - slant_tecu)
+def _below_plasmasphere(samples: BiasSamples, site: Site) -> BiasSamples:
+    above_tecu = plasmasphere_tecu(*site, samples.elevation_rad, samples.azimuth_rad)
+    return replace(samples, levelled_tecu=samples.levelled_tecu - above_tecu)
+
+
+def _with_common_error(data: Normals, weight: float, sigma_tecu: float) -> Normals:
+    """The weighted normals, once an unknown error that all lines share is eliminated."""
+    matrix, right = weight * data.matrix, weight * data.right
+    coupling = matrix.sum(axis=1)
+    gain = coupling / (coupling.sum() + sigma_tecu**-2)
+    return Normals(matrix - np.outer(gain, coupling), right - gain * right.sum())
 
 
 def _model_sigma_tecu(samples: BiasSamples, bias_tecu: Floats) -> float:
@@ -239,27 +242,28 @@ def _span_weight(samples: BiasSamples) -> float:
     return 1 / (1 + _HALF_WEIGHT_SPAN_S / max(int(np.ptp(samples.epoch_s)), _LEAST_SPAN_S))
 
 
-def fit_biases(
-    samples: BiasSamples, priors: BiasPriors, latitude_rad: float
-) -> tuple[Floats, Floats]:
+def fit_biases(samples: BiasSamples, priors: BiasPriors, site: Site) -> tuple[Floats, Floats]:
     """Each line's bias and its sigma, in TECU, from thinned samples."""
     samples = replace(samples, levelled_tecu=samples.levelled_tecu - priors.mean_tecu[samples.line])
-    ionosphere = _below_plasmasphere(samples, latitude_rad)
-    found = _posterior_without_lone_lines(ionosphere, priors, latitude_rad)
-    bias_tecu = _never_negative(samples, found.bias_tecu, found.covariance)
+    samples = _below_plasmasphere(samples, site)
+    found = _posterior_without_lone_lines(samples, priors, site[0])
     rough_tecu = _ROUGH_ERROR_SHARE * max(found.block_sigma_tecu - _CALM_BLOCK_TECU, 0)
-    model_tecu = hypot(_model_sigma_tecu(samples, bias_tecu), rough_tecu)
-    covariance = np.linalg.inv(found.prior_precision + _span_weight(samples) * found.data.matrix)
-    return priors.mean_tecu + bias_tecu, np.sqrt(np.diag(covariance) + model_tecu**2)
+    model_tecu = hypot(_model_sigma_tecu(samples, found.bias_tecu), rough_tecu)
+    data = _with_common_error(found.data, _span_weight(samples), model_tecu)
+    covariance = np.asarray(np.linalg.inv(found.prior_precision + data.matrix), float)
+    bias_tecu = covariance @ data.right
+    stec_tecu = samples.levelled_tecu - bias_tecu[samples.line] - found.level_error_tecu
+    bias_tecu += _not_negative(stec_tecu, samples.line, covariance)
+    return priors.mean_tecu + bias_tecu, np.sqrt(np.diag(covariance))
 
 
-def bias_evidence(samples: BiasSamples, vague: BiasPriors, latitude_rad: float) -> BiasEvidence:
+def bias_evidence(samples: BiasSamples, vague: BiasPriors, site: Site) -> BiasEvidence:
     """What the lasting arcs among thinned samples say. The priors claim nothing: their mean is 0.
 
     They only steady the reweighting, and are no part of the normals.
     """
     samples = _lasting(samples)
-    found = _posterior(_below_plasmasphere(samples, latitude_rad), vague, latitude_rad)
+    found = _posterior(_below_plasmasphere(samples, site), vague, site[0])
     model_tecu = _model_sigma_tecu(samples, found.bias_tecu)
     weight = _span_weight(samples)
     data = Normals(found.data.matrix * weight, found.data.right * weight)

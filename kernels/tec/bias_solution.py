@@ -6,7 +6,7 @@ from enum import Enum, auto
 import numpy as np
 
 from .bias_check import Refuted, refuted_claims
-from .bias_fit import BiasEvidence, BiasPriors, bias_evidence, fit_biases
+from .bias_fit import BiasEvidence, BiasPriors, Site, bias_evidence, fit_biases
 from .bias_lines import Line
 from .bias_priors import BiasPrior, KnownBiases, corrected_prior, unknown_prior
 from .bias_products import P_CODES
@@ -123,9 +123,7 @@ def _likeliest(
     return best
 
 
-def _claims(
-    samples: BiasSamples, lines: list[Line], known: KnownBiases, latitude_rad: float
-) -> _Claims:
+def _claims(samples: BiasSamples, lines: list[Line], known: KnownBiases, site: Site) -> _Claims:
     readings = [_header_reading(line) for line in lines]
     priors = [_prior(line, reading, known) for line, reading in zip(lines, readings, strict=True)]
     claimed = any(prior.origin for prior in priors) or Reading.UNKNOWN in readings
@@ -133,7 +131,7 @@ def _claims(
         none = np.zeros(len(lines), bool)
         return _Claims(readings, priors, Refuted(none, none, 0.0))
     vague = _in_tecu(lines, [unknown_prior(line, None) for line in lines])
-    evidence = bias_evidence(samples, vague, latitude_rad)
+    evidence = bias_evidence(samples, vague, site)
     return _likeliest(evidence, lines, known, _checked(evidence, lines, readings, priors))
 
 
@@ -147,16 +145,16 @@ def _surviving(claims: _Claims, lines: list[Line], known: KnownBiases) -> list[B
 
 
 def best_biases(
-    samples: BiasSamples, lines: list[Line], known: KnownBiases, latitude_rad: float
+    samples: BiasSamples, lines: list[Line], known: KnownBiases, site: Site
 ) -> list[LineBias]:
     samples = thinned(samples)
-    claims = _claims(samples, lines, known, latitude_rad)
+    claims = _claims(samples, lines, known, site)
     priors = _surviving(claims, lines, known)
     in_tecu = _in_tecu(lines, priors)
     values = in_tecu.mean_tecu, np.hypot(in_tecu.own_sigma_tecu, in_tecu.group_sigma_tecu)
     fixed = [p.source == "published" and p.own_sigma_ns < _FIXED_WITHIN_NS for p in priors]
     if len(samples.arc) and not all(fixed):
-        values = np.where(fixed, values, fit_biases(samples, in_tecu, latitude_rad))
+        values = np.where(fixed, values, fit_biases(samples, in_tecu, site))
     refuted = claims.refuted.satellite, claims.refuted.receiver
     columns = lines, claims.readings, claims.priors, priors, *refuted, *values
     return [LineBias(*row) for row in zip(*columns, strict=True)]

@@ -1,14 +1,13 @@
 """What levelled TEC says of each arc's offset, once an unknown ionosphere is integrated out.
 
-Within a block of time, a sample i of arc a is
+Within a block of time, a sample i of arc a, less the plasmasphere, is
 
-    y_i = S_i·V + Σ_k A_k·S_k,i·g_k(x_k,i) + o_a + S_i·ε_i
+    y_i = S_i·(V + g(x_i) + ε_i) + o_a
 
-V is the block's mean vTEC, S a thin shell's slant factor and ε white noise. Each thin layer k
-carries a Gaussian process g_k over its own pierce points x_k, with the Matérn 3/2 correlation
-(1 + √3·d)·exp(−√3·d), where d is the separation in correlation lengths. The offset o_a is the
-bias plus the arc's levelling error. During a solar flare, V has a further term that changes in time
-and not in space.
+V is the block's mean vTEC, S a thin shell's slant factor and ε white noise. g is a Gaussian process
+over the pierce points x, with the Matérn 3/2 correlation (1 + √3·d)·exp(−√3·d), where d is the
+separation in correlation lengths. The offset o_a is the bias plus the arc's levelling error. During
+a solar flare, V has a further term that changes in time and not in space.
 
 Generalised least squares with the covariance of the g and ε terms, and then the Schur complement
 that eliminates V, leave a quadratic form in the offsets. It holds up to a factor, the block's
@@ -22,32 +21,17 @@ import numpy as np
 from ..constants import Bools, Floats, Ints
 from ..geometry import central_angle_rad, slant_factor
 from ..series import Columns, changes
+from .maps import SUN_DEG_S
 
-# A compromise between the two layers. It carries the mean vTEC, whatever shell the user chose.
-MEAN_SHELL_M = 450e3
+SHELL_M = 400e3  # whatever shell the user chose, so that levels and biases don't depend on it
+# Correlation lengths: angles at the Earth's centre, and time in a frame that follows the Sun.
+_NORTH_DEG, _EAST_DEG, _LASTS_S = 12.0, 35.0, 4 * 3600
+_NOISE_SHARE = 0.03  # ε over the sigma of g: what a thin shell can't describe
 _BLOCK_S = 7200  # long enough for elevations to change, short enough for one mean vTEC
 _THINNING_S = 600  # closer samples of an arc add cost and hardly any information
 _MOST_PER_BLOCK = 260  # the cost of a block grows with the cube of its samples
 _MOST_PER_SIGHT = 1.25  # samples that count, per satellite and spacing: a few breaks are usual
-_SUN_DEG_S = 360 / 86_400
-_NOISE_SHARE = 0.03  # ε over the lower layer's sigma: structure too small for the layers
 _FLARE_AMPLITUDE, _FLARE_LASTS_S = 5.0, 1800  # so large that the flare's course is as good as free
-
-
-@dataclass(frozen=True)
-class _Layer:
-    height_m: float
-    amplitude: float  # A, relative to the lowest layer
-    north_deg: float  # correlation lengths, as angles at the Earth's centre
-    east_deg: float
-    lasts_s: float
-
-
-# The F region's peak and the topside. Both vary faster with latitude than with longitude.
-_LAYERS = (
-    _Layer(350e3, 1.0, 12.0, 35.0, 4 * 3600),
-    _Layer(700e3, 0.7, 20.0, 50.0, 6 * 3600),
-)
 
 
 @dataclass(frozen=True)
@@ -89,38 +73,37 @@ def _matern_3_2(place: Floats) -> Floats:
     return correlation
 
 
-def _place_in(layer: _Layer, samples: BiasSamples, latitude_rad: float) -> Floats:
-    """North, east and time of each pierce point, in a frame that follows the Sun."""
+def _place(samples: BiasSamples, latitude_rad: float) -> Floats:
+    """North, east and time of each pierce point, in correlation lengths."""
     time_s = samples.epoch_s - samples.epoch_s.mean()
-    reach_deg = np.degrees(central_angle_rad(samples.elevation_rad, layer.height_m))
-    sunward_deg = _SUN_DEG_S * np.cos(latitude_rad) * time_s
+    reach_deg = np.degrees(central_angle_rad(samples.elevation_rad, SHELL_M))
+    sunward_deg = SUN_DEG_S * np.cos(latitude_rad) * time_s
     return np.column_stack(
         [
-            reach_deg * np.cos(samples.azimuth_rad) / layer.north_deg,
-            (reach_deg * np.sin(samples.azimuth_rad) + sunward_deg) / layer.east_deg,
-            time_s / layer.lasts_s,
+            reach_deg * np.cos(samples.azimuth_rad) / _NORTH_DEG,
+            (reach_deg * np.sin(samples.azimuth_rad) + sunward_deg) / _EAST_DEG,
+            time_s / _LASTS_S,
         ]
     )
 
 
-def _covariance(samples: BiasSamples, latitude_rad: float) -> Floats:
-    covariance = np.diag((_NOISE_SHARE * slant_factor(samples.elevation_rad, MEAN_SHELL_M)) ** 2)
-    for layer in _LAYERS:
-        slant = layer.amplitude * slant_factor(samples.elevation_rad, layer.height_m)
-        covariance += _matern_3_2(_place_in(layer, samples, latitude_rad)) * slant[:, None] * slant
+def _vertical_covariance(samples: BiasSamples, latitude_rad: float) -> Floats:
+    covariance = _matern_3_2(_place(samples, latitude_rad))
+    covariance[np.diag_indices_from(covariance)] += _NOISE_SHARE**2
     if samples.in_flare.any():
-        slant = samples.in_flare * slant_factor(samples.elevation_rad, MEAN_SHELL_M)
-        slant *= _FLARE_AMPLITUDE
+        amplitude = _FLARE_AMPLITUDE * samples.in_flare
         apart_s = np.abs(samples.epoch_s[:, None] - samples.epoch_s)
-        covariance += np.exp(-apart_s / _FLARE_LASTS_S) * slant[:, None] * slant
+        covariance += np.exp(-apart_s / _FLARE_LASTS_S) * amplitude[:, None] * amplitude
     return covariance
 
 
 def _block(samples: BiasSamples, latitude_rad: float, spacing_s: int) -> SkyBlock:
     arcs, arc = np.unique(samples.arc, return_inverse=True)
-    slant = slant_factor(samples.elevation_rad, MEAN_SHELL_M)
-    design = np.column_stack([slant, np.eye(len(arcs))[arc], samples.levelled_tecu])
-    normal = design.T @ np.linalg.solve(_covariance(samples, latitude_rad), design)
+    slant = slant_factor(samples.elevation_rad, SHELL_M)
+    design = (
+        np.column_stack([slant, np.eye(len(arcs))[arc], samples.levelled_tecu]) / slant[:, None]
+    )
+    normal = design.T @ np.linalg.solve(_vertical_covariance(samples, latitude_rad), design)
     schur_complement = normal[1:, 1:] - np.outer(normal[0, 1:], normal[0, 1:]) / normal[0, 0]
     # A pass that is cut into short arcs has more samples, but sees no more of the sky. If they all
     # counted, their close agreement would make a storm look calm.
@@ -153,4 +136,4 @@ def thinned(samples: BiasSamples) -> BiasSamples:
 
 def mean_vtec_tecu(samples: BiasSamples, bias_tecu: Floats) -> float:
     slant_tecu = samples.levelled_tecu - bias_tecu[samples.line]
-    return float(np.mean(slant_tecu / slant_factor(samples.elevation_rad, MEAN_SHELL_M)))
+    return float(np.mean(slant_tecu / slant_factor(samples.elevation_rad, SHELL_M)))

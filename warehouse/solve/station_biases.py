@@ -94,8 +94,8 @@ def station_biases(
     kepler = inputs.kepler.filter(near_day("toe", inputs.day))
     known = known_biases(inputs.code_biases, kepler, inputs.station, when)
     known = replace(known, receiver_changed=len({line.setup for line in solved.lines}) > 1)
-    lines, latitude_rad = _lines(inputs, solved.lines), geodetic(place.position_m)[0]
-    found = best_biases(_above(samples, _LOWEST_FITTED_DEG), lines, known, latitude_rad)
+    lines, site = _lines(inputs, solved.lines), geodetic(place.position_m)[:2]
+    found = best_biases(_above(samples, _LOWEST_FITTED_DEG), lines, known, site)
     return SolvedBiases(
         np.array([each.bias_tecu for each in found]),
         np.array([each.sigma_tecu for each in found]),

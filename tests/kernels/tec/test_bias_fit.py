@@ -22,7 +22,7 @@ def sky():
     """Twelve satellites all day over the pole, under 8 TECU, in arcs of four hours."""
     epoch_s, line = np.tile(np.arange(0, 86_400, 300), 12), np.repeat(np.arange(12), 288)
     elevation_rad = np.radians(52 + 32 * np.sin(epoch_s / 7000 + line))
-    levelled_tecu = 8 * slant_factor(elevation_rad, 450e3) + BIAS_TECU[line]
+    levelled_tecu = 8 * slant_factor(elevation_rad, 400e3) + BIAS_TECU[line]
     arc, azimuth_rad = 6 * line + epoch_s // 14_400, line + epoch_s / 20_000
     sigma_tecu = np.full(len(line), 0.5)
     sights = epoch_s, line, arc, elevation_rad, azimuth_rad
@@ -30,12 +30,12 @@ def sky():
 
 
 def fitted(samples):
-    found = best_biases(samples, LINES, NOTHING, np.pi / 2)
+    found = best_biases(samples, LINES, NOTHING, (np.pi / 2, 0))
     return np.array([(each.bias_tecu, each.sigma_tecu) for each in found]).T
 
 
 def otsuka(samples):
-    return otsuka_biases(samples, len(LINES), 450e3)
+    return otsuka_biases(samples, len(LINES), 400e3)
 
 
 def test_one_arc_far_below_zero_drags_no_bias_down():
