@@ -26,7 +26,7 @@ from .measure import table
 Rows = Iterator[tuple[object, ...]]
 
 _CONSECUTIVE_DAYS = ("BELE 010", "BELE 011", "BRAZ 001", "BRAZ 002", "BRAZ 003")
-_STORM_DAYS, _PAIR_DAYS = ("GARL 302", "GARL 303", "GARL 304"), ("CHPG", "CHPI")
+_PAIR_DAYS = ("CHPG", "CHPI")
 _PAIR_FOLDERS = ("cases/real/hawaii-2012", "cases/real/indonesia-2026")
 _SOUND_PHASE_M = 0.04  # an ionosphere-free residual under this leaves room for hardly any slip
 
@@ -148,7 +148,7 @@ def steps_kept() -> Rows:
 @cache
 def _loaded(with_bias_files: bool) -> dict[str, list[tuple]]:
     """What only a warehouse shows: neighbouring days, and pairs."""
-    names = _CONSECUTIVE_DAYS + (() if with_bias_files else _STORM_DAYS + _PAIR_DAYS)
+    names = _CONSECUTIVE_DAYS + (() if with_bias_files else _PAIR_DAYS)
     files = {file for name in names for file in DAYS[name][1:]}
     files |= {file for name in names if with_bias_files for file in bias_files(name)}
     paths = [SHARED / "data" / file for file in sorted(files)]

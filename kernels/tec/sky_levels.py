@@ -29,7 +29,7 @@ _ABSURD_SIGMAS = 20
 _SEEN_ABOVE_RAD = np.radians(30)  # a lasting arc that stays lower may see what no other does
 # Two arcs of a satellite run on if so little time parts them, and TEC differs by no more than this.
 _RUNS_ON_S, _RUNS_ON_TECU = 120, 15.0
-_NEGATIVE_TECU = -3.0  # of vTEC; the errors of biases reach this far on a quiet night
+LEAST_VTEC_TECU = -3.0  # of vTEC; the errors of biases reach this far on a quiet night
 
 
 @dataclass(frozen=True)
@@ -163,7 +163,7 @@ def sky_levels(rows: SkyRows) -> SkyLevels:
     """Gives the sky's level to each arc whose own is missing, false, poorer or negative."""
     pieces, own = _pieces(rows), rows.take(changes(rows.arc))
     slant = slant_factor(rows.elevation_rad, _SHELL_M)
-    negative = _per_arc(np.minimum, rows.stec_tecu / slant, rows.arc) < _NEGATIVE_TECU
+    negative = _per_arc(np.minimum, rows.stec_tecu / slant, rows.arc) < LEAST_VTEC_TECU
     lift_tecu = -_per_arc(np.minimum, rows.stec_tecu, rows.arc)  # the least that TEC ≥ 0 asks
     lasting = _per_arc(np.maximum, rows.epoch_s, rows.arc) - own.epoch_s >= SHORT_ARC_S
     high = _per_arc(np.maximum, rows.elevation_rad, rows.arc) > _SEEN_ABOVE_RAD

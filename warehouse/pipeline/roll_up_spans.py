@@ -8,8 +8,8 @@ from ..storage.layers import CLUSTER_PERIODS, ROLLED_UP_FROM, STATION_TOTALS, La
 from ..storage.listing import live_units
 from .roll_up_job import MARGIN
 
-# A new day reopens the two before it, so a month is left alone only once it is this far behind.
-_SETTLING = MARGIN + timedelta(days=2)
+# A new day reopens the three before it, so a month is left alone only once it is this far behind.
+_SETTLING = MARGIN + timedelta(days=3)
 
 
 class Span(NamedTuple):

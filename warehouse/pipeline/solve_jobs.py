@@ -14,6 +14,7 @@ from ...ingest.records import OBSERVATIONS, PRODUCT_SCHEMAS, SATELLITE
 from ..settings import Settings
 from ..solve.front_day import FRONT_COLUMNS, fit_fronts
 from ..solve.pair_day import ARC_COLUMNS, PAIR_COLUMNS, solve_pair_day
+from ..solve.station_bias_days import with_neighbouring_days
 from ..solve.station_day import solve_station_day, station_fix
 from ..solve.station_inputs import MARGIN, Receiver, StationDayInputs, receiver_setups
 from ..storage.checksums import is_as_written
@@ -77,6 +78,18 @@ class StationTask(UnitTask):
         ]
 
 
+@dataclass(frozen=True)
+class LinkedTask(UnitTask):
+    """A station-day whose biases its neighbouring days inform. Each is first solved alone."""
+
+    alone: StationTask
+    neighbours: list[StationTask]
+
+    @property
+    def reads(self) -> list[str]:
+        return [path for task in (self.alone, *self.neighbours) for path in task.reads]
+
+
 StoredDays = list[tuple[Unit, str]]  # a station's days around one day, each with its part
 
 
@@ -113,10 +126,27 @@ def window(day: date) -> tuple[datetime, datetime]:
     return midnight - MARGIN, midnight + timedelta(days=1) + MARGIN
 
 
-def solve_station(task: StationTask) -> dict[str, Any]:
-    """Write the station-day, and give its row of `store.solved`."""
+def solve_alone(task: StationTask) -> None:
+    """Files that no unit comes to hold are deleted when the load publishes."""
     if not task.is_written(STATION):
         task.write(STATION, solve_station_day(_station_inputs(task)))
+
+
+def _solved_alone(task: StationTask, *relations: str) -> dict[str, pl.DataFrame]:
+    solve_alone(task)
+    scans = [scan_unit(task.root, STATION, name, task.unit, task.hash) for name in relations]
+    return dict(zip(relations, pl.collect_all(scans), strict=True))
+
+
+def solve_station(task: StationTask | LinkedTask) -> dict[str, Any]:
+    """Write the station-day, and give its row of `store.solved`."""
+    alone = task.alone if isinstance(task, LinkedTask) else task
+    if isinstance(task, StationTask):
+        solve_alone(task)
+    elif not task.is_written(STATION):
+        biases = [_solved_alone(other, "biases")["biases"] for other in task.neighbours]
+        frames = _solved_alone(alone, *STATION.relations)
+        task.write(STATION, with_neighbouring_days(frames, biases))
 
     def written(relation: str, *columns: str) -> pl.DataFrame:
         return scan_unit(task.root, STATION, relation, task.unit, task.hash, columns).collect()
@@ -127,9 +157,9 @@ def solve_station(task: StationTask) -> dict[str, Any]:
     return {
         "station": task.unit.station,
         "day": task.unit.day,
-        "simulated": task.simulated,
+        "simulated": alone.simulated,
         **place,
-        "user_offset_m": offset_m if task.position_is_users else None,
+        "user_offset_m": offset_m if alone.position_is_users else None,
         "samples": written("system_days", "solved")["solved"].sum(),
     }
 

@@ -7,13 +7,15 @@ from dataclasses import asdict
 from datetime import UTC, date, datetime, time
 from typing import Any
 
-from ..solve.station_inputs import Receiver
+from ..solve.station_inputs import Receiver, receiver_setups
 from ..storage.catalog import records
 from ..storage.layers import OBSERVED, STATION, Unit, digest
+from ..storage.parts import stored_units
 from ..user.stations import Position
 from .changes import PRODUCT_OWNERS, PRODUCT_REACH, around, with_neighbours
+from .failures import Failure
 from .run import Run
-from .solve_jobs import PieceUse, StationTask, solve_station, window
+from .solve_jobs import LinkedTask, PieceUse, StationTask, solve_alone, solve_station, window
 from .solving import solve_pending
 
 Row = dict[str, Any]
@@ -23,15 +25,19 @@ def solve_stations(
     run: Run, days: Collection[date], user_positions: Mapping[str, Position]
 ) -> set[Unit]:
     """Bring the station-days of these days up to date, and give those that were solved."""
-    draft = run.draft
-    pieces = _winning_pieces(run, with_neighbours(days))
-    products = _products_by_day(run, sorted(days))
-    tasks = [
-        _task(run, unit, pieces, products[unit.day], user_positions.get(unit.station))
+    draft, near = run.draft, with_neighbours(days)
+    pieces = _winning_pieces(run, with_neighbours(near))
+    products = _products_by_day(run, sorted(near))
+    alone = {
+        unit: _task(run, unit, pieces, products[unit.day], user_positions.get(unit.station))
         for unit in sorted(pieces, key=lambda unit: (unit.day, unit.station))
-        if unit.day in days
-    ]
-    solved = solve_pending(run, "Solving station-days", STATION, days, solve_station, tasks)
+        if unit.day in near
+    }
+    failed = _solve_linked_days_alone(run, alone, days)
+    sound = {unit: task for unit, task in alone.items() if unit not in failed}
+    tasks = [_linked(task, sound) for unit, task in sound.items() if unit.day in days]
+    failed = {unit: failure for unit, failure in failed.items() if unit.day in days}
+    solved = solve_pending(run, "Solving station-days", STATION, days, solve_station, tasks, failed)
     draft.delete("solved", [{"station": unit.station, "day": unit.day} for unit in solved])
     draft.insert("solved", list(solved.values()))
     draft.db.execute(
@@ -40,6 +46,38 @@ def solve_stations(
         [STATION.name],
     )
     return set(solved)
+
+
+def _share_biases(*tasks: StationTask) -> bool:
+    """Whether one receiver made all of these days. The classic profile fits each day alone."""
+    own = (use for task in tasks for use in task.pieces if use.unit.day == task.unit.day)
+    return (
+        len(receiver_setups(use.receiver for use in own)[0]) == 1
+        and len({task.simulated for task in tasks}) == 1
+        and tasks[0].settings.profile != "classic"
+    )
+
+
+def _linked(task: StationTask, alone: Mapping[Unit, StationTask]) -> StationTask | LinkedTask:
+    near = (alone.get(task.unit._replace(day=day)) for day in around(task.unit.day))
+    others = [other for other in near if other and other is not task and _share_biases(task, other)]
+    if not others:
+        return task
+    hashes = digest(task.hash, [other.hash for other in others])
+    return LinkedTask(task.root, task.unit, hashes, task.settings, task, others)
+
+
+def _solve_linked_days_alone(
+    run: Run, alone: Mapping[Unit, StationTask], days: Collection[date]
+) -> dict[Unit, Failure]:
+    """Solve once each day that a pending day's biases rest on, and give those that failed."""
+    stored = {unit: at.hash for unit, at in stored_units(run.draft, STATION, days).items()}
+    tasks = (_linked(task, alone) for unit, task in alone.items() if unit.day in days)
+    pending = (t for t in tasks if isinstance(t, LinkedTask) and stored.get(t.unit) != t.hash)
+    needed = {each.unit for task in pending for each in (task.alone, *task.neighbours)}
+    in_order = [task for unit, task in alone.items() if unit in needed]
+    attempts = run.attempts("Solving each day alone", solve_alone, in_order)
+    return {task.unit: result for task, result in attempts if isinstance(result, Failure)}
 
 
 def lone_piece_tasks(run: Run, pieces: Collection[str]) -> dict[str, StationTask]:

@@ -12,7 +12,7 @@ from .read_job import ReadTask
 # A step has as many files as the warehouse already holds, within these limits. So the first
 # results show soon, and a load that is run again takes the steps of the one that was stopped.
 FEWEST_STEP_FILES, MOST_STEP_FILES = 400, 4000
-# The next step solves a step's last day again.
+# The next step solves a step's last three days again.
 FEWEST_STEP_DAYS = 8
 
 # The year and the day of the year: in a long RINEX name, in a short one, and in the folders.

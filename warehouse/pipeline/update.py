@@ -101,7 +101,8 @@ class Update:
         self.compiler.start()
         drop_unused_contents(draft)
         hold_pieces(run, positions)
-        days = all_days(draft) if everything else reached_days(draft) | retried
+        # A day's biases rest on its neighbours too, so a change reaches one day further.
+        days = all_days(draft) if everything else with_neighbours(reached_days(draft) | retried)
         near = with_neighbours(days)
 
         define_views = cache(lambda: renew_views(draft, self.compiler.project()))
