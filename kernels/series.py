@@ -130,3 +130,8 @@ def median_or(values: Floats, default: float) -> float:
         return default
     known.sort()  # faster than np.median's selection where many values are equal
     return float(known[(len(known) - 1) // 2] + known[len(known) // 2]) / 2
+
+
+def student_variance(variance: Floats, error: Floats, freedom: int = 4) -> Floats:
+    """The Gaussian variance that weighs an error as Student's t does, and never a smaller one."""
+    return np.maximum(variance, (freedom * variance + error**2) / (freedom + 1))

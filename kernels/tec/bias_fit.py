@@ -2,12 +2,13 @@
 
 `sky_model` gives, per block of time, a quadratic form in the arcs' offsets. Here
 
-    o_a = b_line(a) + e_a,    e_a ~ t₄(0, σ_level,a),    b = mean + own error + receiver's error
+    o_a = b_line(a) + e_a + c,    e_a ~ t₄(0, σ_a),    b = mean + own error + receiver's error
 
-where a line is a satellite with its pair of codes, and t₄ is Student's t with four degrees of
-freedom, which a line's own error follows too. The estimate is the posterior mode, by iteratively
-reweighted least squares: each round solves the Gaussian problem, then renews the variances of the
-heavy-tailed errors and of the blocks. A rough block gets a large variance, and so little weight.
+where a line is one bias parameter: a satellite with its pair of codes. t₄ is Student's t with four
+degrees of freedom, and c is the error of the ionosphere's model, which all lines share. The fit is
+by iteratively reweighted least squares: each round solves the Gaussian problem, then renews the
+variances of the arcs' errors and of the blocks. A rough block gets a large variance, and so little
+weight. Last, the result is conditioned on the ionosphere's TEC not being negative.
 """
 
 from dataclasses import dataclass, replace
@@ -18,23 +19,24 @@ import numpy as np
 
 from ..constants import Floats, Ints
 from ..geometry import slant_factor
-from ..series import Columns, changes
+from ..series import Columns, student_variance
 from .plasmasphere import plasmasphere_tecu
-from .sky_model import SHELL_M, BiasSamples, SkyBlock, mean_vtec_tecu, sky_blocks
+from .sky_model import (
+    DEPTH_PER_ROUGHNESS,
+    SHELL_M,
+    BiasSamples,
+    SkyBlock,
+    mean_vtec_tecu,
+    sky_blocks,
+)
 
-_ROUNDS = 3  # of reweighting: an outlier loses most of its weight in the first two
-_TAIL_FREEDOM = 4  # of Student's t, for the odd bad level or wrong group delay
-# A claim that has passed its check is not far wrong. Without this limit on the variance that the
-# tails can give it, a storm that one satellite sees alone passes for its bias.
-_MOST_OWN_INFLATION = 9.0
-# A line that the fit still moves so far from its claim lay in a bubble or trough of its own.
-_LONE_SIGMAS, _LONE_TECU = 4.0, 15.0
-_LONE_ROUNDS = 3  # once it has no say, another line of its satellite may take its place
+_ROUNDS = 5  # of reweighting
+_SAME_SATELLITE_CORRELATION = 0.95  # of its own error, before and after a change of receiver
 # A prior on the mean vTEC, wide enough for night and day. Only files of some minutes feel it.
 TYPICAL_VTEC_TECU, _VTEC_SPREAD_TECU = 20.0, 25.0
 # A scaled inverse chi-squared prior on a block's variance, so that few samples can't make it zero.
 _BLOCK_VARIANCE_TECU2, _BLOCK_VARIANCE_FREEDOM = 25.0, 4
-# What thin layers can't describe: so much, and a share of the mean vTEC. With these, fitted
+# What a thin shell can't describe: so much, and a share of the mean vTEC. With these, fitted
 # biases differ from published ones by about their sigma.
 _MODEL_ERROR_TECU, _MODEL_ERROR_SHARE = 2.0, 0.05
 # A file with no calm hours has a further error: a share of its blocks' sigma beyond a calm one.
@@ -61,10 +63,17 @@ class BiasPriors(Columns):
     own_sigma_tecu: Floats
     group: Ints
     group_sigma_tecu: Floats
+    satellite: Ints  # the same where the own error is the same, whichever the receiver
 
     @property
     def shared_tecu2(self) -> Floats:
         return (self.group[:, None] == self.group) * self.group_sigma_tecu**2
+
+    @property
+    def own_tecu2(self) -> Floats:
+        correlation = (self.satellite[:, None] == self.satellite) * _SAME_SATELLITE_CORRELATION
+        np.fill_diagonal(correlation, 1)
+        return correlation * np.outer(self.own_sigma_tecu, self.own_sigma_tecu)
 
 
 @dataclass(frozen=True)
@@ -88,7 +97,6 @@ class BiasEvidence:
 @dataclass(frozen=True)
 class _Posterior:
     bias_tecu: Floats  # less the prior mean
-    own_error_tecu: Floats  # the part of it that the receiver's other lines don't share
     level_error_tecu: Floats  # per sample
     prior_precision: Floats
     data: Normals  # the observations' share in both
@@ -126,11 +134,6 @@ def _without_level_errors(
     return Normals(reduced[:, :-1], reduced[:, -1]), np.asarray(gain, float)
 
 
-def _student_variance(variance: Floats, error: Floats) -> Floats:
-    """The Gaussian variance that weighs an error as Student's t does, and never a smaller one."""
-    return np.maximum(variance, (_TAIL_FREEDOM * variance + error**2) / (_TAIL_FREEDOM + 1))
-
-
 def _block_variance(block: SkyBlock, offset_tecu: Floats) -> float:
     squares = block.squares(offset_tecu) + _BLOCK_VARIANCE_TECU2 * _BLOCK_VARIANCE_FREEDOM
     return squares / (block.freedom + _BLOCK_VARIANCE_FREEDOM)
@@ -147,48 +150,23 @@ def _posterior(samples: BiasSamples, priors: BiasPriors, latitude_rad: float) ->
     member = np.eye(len(priors.group))[samples.line[first]]
     blocks, vtec_prior = sky_blocks(samples, latitude_rad), _mean_vtec_prior(samples, len(first))
     variances = [_BLOCK_VARIANCE_TECU2] * len(blocks)
-    level_tecu2, own_tecu2 = samples.level_sigma_tecu[first] ** 2, priors.own_sigma_tecu**2
-    bias_tecu = own_error_tecu = np.zeros(len(own_tecu2))
-    level_error_tecu, prior_precision = np.zeros(len(first)), np.eye(len(own_tecu2))
+    level_tecu2 = samples.level_sigma_tecu[first] ** 2
+    prior_precision = np.linalg.inv(priors.shared_tecu2 + priors.own_tecu2)
+    bias_tecu, level_error_tecu = np.zeros(len(priors.group)), np.zeros(len(first))
     data = Normals(prior_precision, bias_tecu)
     for _ in range(_ROUNDS):
         offsets = _offset_normals(vtec_prior, blocks, variances)
         data, gain = _without_level_errors(offsets, member, level_tecu2)
-        prior_precision = np.linalg.inv(priors.shared_tecu2 + np.diag(own_tecu2))
-        precision = prior_precision + data.matrix
-        bias_tecu = np.linalg.solve(precision, data.right)
+        bias_tecu = np.linalg.solve(prior_precision + data.matrix, data.right)
 
         level_error_tecu = gain[:, -1] - gain[:, :-1] @ bias_tecu
-        own_error_tecu = own_tecu2 * (prior_precision @ bias_tecu)
-        level_tecu2 = _student_variance(samples.level_sigma_tecu[first] ** 2, level_error_tecu)
-        own_tecu2 = _student_variance(priors.own_sigma_tecu**2, own_error_tecu)
-        own_tecu2 = np.minimum(own_tecu2, _MOST_OWN_INFLATION * priors.own_sigma_tecu**2)
+        level_tecu2 = student_variance(samples.level_sigma_tecu[first] ** 2, level_error_tecu)
         offset_tecu = member @ bias_tecu + level_error_tecu
         variances = [_block_variance(block, offset_tecu) for block in blocks]
     block_sigma_tecu = harmonic_mean(variances or [_BLOCK_VARIANCE_TECU2]) ** 0.5
     bias_tecu, prior_precision = np.asarray(bias_tecu, float), np.asarray(prior_precision, float)
     sigmas_tecu = block_sigma_tecu, _line_block_sigmas(blocks, variances, member)
-    return _Posterior(
-        bias_tecu, own_error_tecu, level_error_tecu[arc], prior_precision, data, *sigmas_tecu
-    )
-
-
-def _posterior_without_lone_lines(
-    samples: BiasSamples, priors: BiasPriors, latitude_rad: float
-) -> _Posterior:
-    """What one satellite alone sees is fitted again as an error of its arcs, not of its bias."""
-    found = _posterior(samples, priors, latitude_rad)
-    limit_tecu = np.maximum(_LONE_SIGMAS * priors.own_sigma_tecu, _LONE_TECU)
-    arcs = np.bincount(samples.line[changes(samples.arc)], minlength=len(limit_tecu))
-    for _ in range(_LONE_ROUNDS):
-        if not (lone := np.abs(found.own_error_tecu) > limit_tecu).any():
-            break
-        # All of a line's arcs share that error, so it must not average out over them.
-        error_tecu = lone * found.own_error_tecu * np.sqrt(arcs)
-        sigma_tecu = np.hypot(samples.level_sigma_tecu, error_tecu[samples.line])
-        samples = replace(samples, level_sigma_tecu=sigma_tecu)
-        found = _posterior(samples, priors, latitude_rad)
-    return found
+    return _Posterior(bias_tecu, level_error_tecu[arc], prior_precision, data, *sigmas_tecu)
 
 
 def _lasting(samples: BiasSamples) -> BiasSamples:
@@ -244,9 +222,14 @@ def _span_weight(samples: BiasSamples) -> float:
 
 def fit_biases(samples: BiasSamples, priors: BiasPriors, site: Site) -> tuple[Floats, Floats]:
     """Each line's bias and its sigma, in TECU, from thinned samples."""
-    samples = replace(samples, levelled_tecu=samples.levelled_tecu - priors.mean_tecu[samples.line])
+    holes_tecu = DEPTH_PER_ROUGHNESS * samples.roughness_tecu
+    samples = replace(
+        samples,
+        levelled_tecu=samples.levelled_tecu - priors.mean_tecu[samples.line],
+        level_sigma_tecu=np.hypot(samples.level_sigma_tecu, holes_tecu),
+    )
     samples = _below_plasmasphere(samples, site)
-    found = _posterior_without_lone_lines(samples, priors, site[0])
+    found = _posterior(samples, priors, site[0])
     rough_tecu = _ROUGH_ERROR_SHARE * max(found.block_sigma_tecu - _CALM_BLOCK_TECU, 0)
     model_tecu = hypot(_model_sigma_tecu(samples, found.bias_tecu), rough_tecu)
     data = _with_common_error(found.data, _span_weight(samples), model_tecu)

@@ -59,11 +59,14 @@ def _in_tecu(lines: list[Line], priors: list[BiasPrior]) -> BiasPriors:
     group = np.unique([prior.group for prior in priors], return_inverse=True)[1]
     group_sigma_tecu = np.zeros(len(lines))
     np.maximum.at(group_sigma_tecu, group, -tecu_per_ns * [each.group_sigma_ns for each in priors])
+    # Each GLONASS receiver delays each channel in its own way.
+    senders = [f"{e.satellite} {e.signals} {e.setup if e.system == 'R' else ''}" for e in lines]
     return BiasPriors(
         tecu_per_ns * [prior.bias_ns for prior in priors],
         -tecu_per_ns * [prior.own_sigma_ns for prior in priors],
         group,
         group_sigma_tecu[group],
+        np.unique(senders, return_inverse=True)[1],
     )
 
 

@@ -14,13 +14,11 @@ from ..constants import Bools, Floats, Ints
 from ..geometry import central_angle_rad, slant_factor
 from ..series import Columns, changes, group_means
 from .levelling import CODE, SHORT_ARC_S, SKY
+from .sky_model import DEPTH_PER_ROUGHNESS
 from .sky_prediction import CELL_S, Pieces, own_misfit_tecu, predicted_sky
 
 _SHELL_M = 450e3  # whatever shell the user chose, so that levels don't depend on it
 _WITNESS_SIGMA_TECU = 5.0  # a poorer level says nothing of the sky
-# Where TEC is rough from step to step it also has holes that no other satellite sees. A bubble
-# with a roughness of 1 TECU is about this deep.
-_DEPTH_PER_ROUGHNESS = 15
 
 _POOR_LEVEL_TECU = 5.0  # a level with a larger sigma gives way to a surer sky
 _FAR_SIGMAS = 4  # an arc that is so far from the sky in every one of its cells has a false level
@@ -107,7 +105,7 @@ def _compare(pieces: Pieces, level_sigma_tecu: Floats, witness: Bools) -> _Compa
     miss_tecu = (sky_tecu - pieces.vtec_tecu) * pieces.slant
     # What the sky misses on a satellite's good arcs, it will miss on the others beside them.
     own_tecu = own_misfit_tecu(pieces, miss_tecu, witness[arc]) * ~witness[arc]
-    holes_tecu = _DEPTH_PER_ROUGHNESS * pieces.roughness_tecu
+    holes_tecu = DEPTH_PER_ROUGHNESS * pieces.roughness_tecu
     variance = (sigma_tecu * pieces.slant) ** 2 + own_tecu**2 + holes_tecu**2
     score = miss_tecu / np.sqrt(variance + level_sigma_tecu[arc] ** 2)
 

@@ -27,10 +27,12 @@ SHELL_M = 400e3  # whatever shell the user chose, so that levels and biases don'
 # Correlation lengths: angles at the Earth's centre, and time in a frame that follows the Sun.
 _NORTH_DEG, _EAST_DEG, _LASTS_S = 12.0, 35.0, 4 * 3600
 _NOISE_SHARE = 0.03  # ε over the sigma of g: what a thin shell can't describe
+# Where TEC is rough from step to step it also has holes and plumes that no other satellite sees. A
+# bubble with a roughness of 1 TECU is about this deep.
+DEPTH_PER_ROUGHNESS = 15
 _BLOCK_S = 7200  # long enough for elevations to change, short enough for one mean vTEC
-_THINNING_S = 600  # closer samples of an arc add cost and hardly any information
+_SPACING_S = 600  # closer samples of an arc add cost and hardly any information
 _MOST_PER_BLOCK = 260  # the cost of a block grows with the cube of its samples
-_MOST_PER_SIGHT = 1.25  # samples that count, per satellite and spacing: a few breaks are usual
 _FLARE_AMPLITUDE, _FLARE_LASTS_S = 5.0, 1800  # so large that the flare's course is as good as free
 
 
@@ -47,6 +49,7 @@ class BiasSamples(Columns):
     level_sigma_tecu: Floats
     in_flare: Bools
     satellite: Ints
+    roughness_tecu: Floats  # the arc's RMS
 
 
 @dataclass(frozen=True)
@@ -63,32 +66,30 @@ class SkyBlock:
 
 
 def _matern_3_2(place: Floats) -> Floats:
-    """The correlation between points whose coordinates are in correlation lengths."""
-    square, ones = (place**2).sum(axis=1), np.ones(len(place))
+    """The correlation between points (…, point, axis) that are given in correlation lengths."""
+    square = (place**2).sum(axis=-1, keepdims=True)
+    ones = np.ones_like(square)
     # 3·d² = 3·(|a|² + |b|² − 2·a·b) as one product. This is the bias fit's main cost.
-    distance = 3 * np.column_stack([square, ones, place]) @ np.vstack([ones, square, -2 * place.T])
+    left, right = [square, ones, place], [ones, square, -2 * place]
+    distance = 3 * np.concatenate(left, axis=-1) @ np.concatenate(right, axis=-1).swapaxes(-1, -2)
     np.sqrt(np.abs(distance, out=distance), out=distance)
     correlation = np.exp(-distance)
     correlation *= 1 + distance
     return correlation
 
 
-def _place(samples: BiasSamples, latitude_rad: float) -> Floats:
-    """North, east and time of each pierce point, in correlation lengths."""
-    time_s = samples.epoch_s - samples.epoch_s.mean()
-    reach_deg = np.degrees(central_angle_rad(samples.elevation_rad, SHELL_M))
-    sunward_deg = SUN_DEG_S * np.cos(latitude_rad) * time_s
-    return np.column_stack(
-        [
-            reach_deg * np.cos(samples.azimuth_rad) / _NORTH_DEG,
-            (reach_deg * np.sin(samples.azimuth_rad) + sunward_deg) / _EAST_DEG,
-            time_s / _LASTS_S,
-        ]
-    )
+def _pierce_place(elevation_rad: Floats, azimuth_rad: Floats) -> Floats:
+    """North and east of the station, in correlation lengths."""
+    reach_deg = np.degrees(central_angle_rad(elevation_rad, SHELL_M))
+    direction = np.column_stack([np.cos(azimuth_rad), np.sin(azimuth_rad)])
+    return reach_deg[:, None] * direction / [_NORTH_DEG, _EAST_DEG]
 
 
 def _vertical_covariance(samples: BiasSamples, latitude_rad: float) -> Floats:
-    covariance = _matern_3_2(_place(samples, latitude_rad))
+    time_s = samples.epoch_s - samples.epoch_s.mean()
+    north, east = _pierce_place(samples.elevation_rad, samples.azimuth_rad).T
+    sunward = SUN_DEG_S * np.cos(latitude_rad) * time_s / _EAST_DEG
+    covariance = _matern_3_2(np.column_stack([north, east + sunward, time_s / _LASTS_S]))
     covariance[np.diag_indices_from(covariance)] += _NOISE_SHARE**2
     if samples.in_flare.any():
         amplitude = _FLARE_AMPLITUDE * samples.in_flare
@@ -105,11 +106,11 @@ def _block(samples: BiasSamples, latitude_rad: float, spacing_s: int) -> SkyBloc
     )
     normal = design.T @ np.linalg.solve(_vertical_covariance(samples, latitude_rad), design)
     schur_complement = normal[1:, 1:] - np.outer(normal[0, 1:], normal[0, 1:]) / normal[0, 0]
-    # A pass that is cut into short arcs has more samples, but sees no more of the sky. If they all
-    # counted, their close agreement would make a storm look calm.
+    # A pass that is cut into short arcs has more samples, but sees no more of the ionosphere. If
+    # they all counted, their close agreement would make a storm look calm.
     cell = samples.epoch_s // spacing_s
     sights = np.unique(cell * (samples.satellite.max() + 1) + samples.satellite)
-    return SkyBlock(arcs, schur_complement, min(len(arc), _MOST_PER_SIGHT * len(sights)) - 1)
+    return SkyBlock(arcs, schur_complement, len(sights) - 1)
 
 
 def sky_blocks(samples: BiasSamples, latitude_rad: float) -> list[SkyBlock]:
@@ -120,7 +121,7 @@ def sky_blocks(samples: BiasSamples, latitude_rad: float) -> list[SkyBlock]:
 
 def _spacing_s(samples: BiasSamples) -> int:
     span_s = min(int(np.ptp(samples.epoch_s)) + 1, _BLOCK_S)
-    return max(span_s * _THINNING_S // _BLOCK_S, 1)
+    return max(span_s * _SPACING_S // _BLOCK_S, 1)
 
 
 def thinned(samples: BiasSamples) -> BiasSamples:

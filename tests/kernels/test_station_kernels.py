@@ -87,7 +87,7 @@ def test_otsukas_fit_recovers_biases_under_a_uniform_sky():
     levelled_tecu = (10 + epoch_s // 3600) * slant_factor(elevation_rad, 4e5) + bias_tecu[line]
     unused = np.zeros(len(line))
     columns = epoch_s, line, line, elevation_rad, unused, levelled_tecu, unused
-    sights = BiasSamples(*columns, in_flare=unused > 0, satellite=line)
+    sights = BiasSamples(*columns, in_flare=unused > 0, satellite=line, roughness_tecu=unused)
     assert otsuka_biases(sights, 6, 4e5)[0] == pytest.approx(bias_tecu, abs=0.1)
 
 

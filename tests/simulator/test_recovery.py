@@ -5,6 +5,7 @@ from datetime import date
 import polars as pl
 import pytest
 
+from ionograd.kernels.tec import plasmasphere
 from ionograd.simulator.network import STUDY_SITES
 from ionograd.simulator.simulate import simulate
 from ionograd.warehouse.solve.station_day import solve_station_day
@@ -19,7 +20,10 @@ KEYS = ["satellite", "gps_time"]
 def solved(request, tmp_path_factory):
     """The second day, which opens in a night of bubbles: its tables, and the truth's."""
     folder = tmp_path_factory.mktemp("recovery")
-    tables = solve_station_day(station_day_inputs(simulate(folder, [request.param], DAYS), DAYS[1]))
+    inputs = station_day_inputs(simulate(folder, [request.param], DAYS), DAYS[1])
+    with pytest.MonkeyPatch.context() as patched:
+        patched.setattr(plasmasphere, "EQUATORIAL_TECU", 0.0)  # the simulator has none
+        tables = solve_station_day(inputs)
     names = "samples", "biases", "slips", "walls"
     return tables, {name: truth(folder, name, request.param.code) for name in names}
 

@@ -6,7 +6,7 @@ from datetime import datetime, time, timedelta
 import numpy as np
 import polars as pl
 
-from ...kernels.constants import Floats, Ints
+from ...kernels.constants import Bools, Floats, Ints
 from ...kernels.geometry import geodetic
 from ...kernels.tec.bias_lines import Line, beidou_generation
 from ...kernels.tec.bias_solution import best_biases
@@ -20,7 +20,8 @@ from .station_position import Place
 from .station_published import known_biases
 from .station_systems import BiasKey, Solved
 
-_LOWEST_FITTED_DEG = 15.0  # below, multipath and the thin layers' errors grow fast
+_PRECISE_TECU = 3.0  # an arc whose level has a larger sigma says little of a bias
+_LOWEST_FITTED_DEG = 15.0  # below, multipath and the thin shell's errors grow fast
 
 
 @dataclass(frozen=True)
@@ -34,10 +35,13 @@ class SolvedBiases:
     day_notes: list[str] = field(default_factory=list)
 
 
+def _preferring(samples: BiasSamples, good: Bools) -> BiasSamples:
+    """The good samples, and all those of a bias parameter that has none."""
+    return samples.take(good | (np.bincount(samples.line, good) == 0)[samples.line])
+
+
 def _above(samples: BiasSamples, elevation_deg: float) -> BiasSamples:
-    """The samples above an elevation, and all those of a line that never gets there."""
-    high = samples.elevation_rad >= np.radians(elevation_deg)
-    return samples.take(high | (np.bincount(samples.line, high) == 0)[samples.line])
+    return _preferring(samples, samples.elevation_rad >= np.radians(elevation_deg))
 
 
 def classic_biases(samples: BiasSamples, lines: list[BiasKey], settings: Settings) -> SolvedBiases:
@@ -76,6 +80,7 @@ def station_biases(
 ) -> SolvedBiases:
     """`flare_s` are the epochs that lie in a solar flare."""
     views, tracks = solved.views, solved.tracks
+    roughness_tecu2 = np.bincount(tracks.arc, tracks.roughness_tecu**2) / np.bincount(tracks.arc)
     samples = BiasSamples(
         views.epoch_s,
         views.line,
@@ -86,7 +91,9 @@ def station_biases(
         tracks.level_sigma_tecu,
         np.zeros(len(views.line), bool) if flare_s is None else np.isin(views.epoch_s, flare_s),
         solved.satellite,
+        np.sqrt(roughness_tecu2)[tracks.arc],
     ).take(tracks.on_own_code)
+    samples = _preferring(samples, tracks.level_sigma_tecu[tracks.on_own_code] < _PRECISE_TECU)
     if inputs.settings.profile == "classic":
         return classic_biases(samples, solved.lines, inputs.settings)
     middle = timedelta(seconds=views.epoch_s[in_day(views.epoch_s)].mean())

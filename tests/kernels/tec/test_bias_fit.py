@@ -26,7 +26,9 @@ def sky():
     arc, azimuth_rad = 6 * line + epoch_s // 14_400, line + epoch_s / 20_000
     sigma_tecu = np.full(len(line), 0.5)
     sights = epoch_s, line, arc, elevation_rad, azimuth_rad
-    return BiasSamples(*sights, levelled_tecu, sigma_tecu, np.zeros(len(line), bool), line)
+    return BiasSamples(
+        *sights, levelled_tecu, sigma_tecu, np.zeros(len(line), bool), line, 0 * sigma_tecu
+    )
 
 
 def fitted(samples):
