@@ -58,6 +58,7 @@ ARCS = pl.Schema(
         "level_sigma_tecu": pl.Float64,
         "bias_tecu": pl.Float64,  # what was taken from the levelled TEC
         "level_source": pl.String,  # code, pass or sky
+        "code_overruled": pl.Boolean,  # its code's level was false or impossible
     }
 )
 

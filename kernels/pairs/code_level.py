@@ -40,7 +40,7 @@ class CodeSeries:
     difference_tecu: Floats  # of the levelled TECs, with both receivers' biases in it
     level_sigma_a_tecu: Floats
     level_sigma_b_tecu: Floats
-    from_sky_s: Ints  # the length of an own arc whose level is the fitted sky's; else 0
+    overruled_s: Ints  # the length of an own arc whose code was overruled; else 0
     epoch_s: Ints
     group: Ints  # samples of one system, choice of signals and two receivers, numbered from 0
     satellite: Ints
@@ -154,5 +154,5 @@ def code_level(pair: PairSeries, code: CodeSeries, quiet: QuietLevel) -> CodeLev
         biased.offset_tecu - drift_tecu - biases.offset_tecu,
         sigma_tecu,
         np.hypot(sigma_tecu, doubt_tecu),
-        np.maximum.reduceat(code.from_sky_s, pair.first_rows) >= _LEAST_OVERRULED_S,
+        np.maximum.reduceat(code.overruled_s, pair.first_rows) >= _LEAST_OVERRULED_S,
     )

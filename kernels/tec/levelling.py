@@ -17,14 +17,10 @@ import numpy as np
 from ..constants import Bools, Floats, Ints
 from ..series import SIGMA_PER_MAD, changes, fill_nan, group_means, group_medians, median_or
 
-# Where an arc's level comes from: its own code, the arcs beside it, the other satellites.
-CODE, PASS, SKY = range(3)
-
 MULTIPATH_BLOCK_S = 600  # multipath stays correlated for about this long
 SHORT_ARC_S = MULTIPATH_BLOCK_S  # such an arc has a single error, and nothing to compare it with
 
 _ENOUGH_ABOVE_MASK_S = 600  # with less, an arc's low samples help more than they harm
-_LONG_ARC_SAMPLES = 10  # a shorter arc hugs its own median, and understates the noise
 _USUAL_ZENITH_NOISE_TECU = 3.0  # 0.3 m of code; for a file too short to show its own
 _WILD_SIGMAS = 8  # multipath has long tails, and only blunders should go
 _LEAST_NOISE_TECU = 1.0  # in the tests for lying: smoothed code looks quieter than it is
@@ -76,11 +72,9 @@ def _blocks(residual_tecu: Floats, weight: Floats, arc: Ints, epoch_s: Ints) -> 
     return _Blocks(block, arc[starts], count, total, mean_tecu)
 
 
-def _used_samples(known: Bools, high: Bools, arc: Ints, interval_s: Ints) -> tuple[Bools, Bools]:
-    """The samples that give the levels, and those of them that lie in long arcs."""
+def _used_samples(known: Bools, high: Bools, arc: Ints, interval_s: Ints) -> Bools:
     high_s, whole_s = (np.bincount(arc, interval_s * rows) for rows in (known & high, known))
-    used = known & (high | (high_s < np.minimum(_ENOUGH_ABOVE_MASK_S, whole_s / 2))[arc])
-    return used, used & (whole_s >= _LONG_ARC_SAMPLES * interval_s.max())[arc]
+    return known & (high | (high_s < np.minimum(_ENOUGH_ABOVE_MASK_S, whole_s / 2))[arc])
 
 
 def _multipath_tecu(blocks: _Blocks, white_tecu: float) -> float:
@@ -106,21 +100,17 @@ def _level_variance_tecu2(
 
     white = max(s, station's)² / Σ w,      multipath = station's² Σ n² w̄ / (Σ w)².
     """
-    count, total = np.bincount(arc, weight > 0), np.maximum(np.bincount(arc, weight), 1e-9)
-    arcs = len(count)
+    total = np.maximum(np.bincount(arc, weight), 1e-9)
+    arcs = len(total)
     own_tecu2 = fill_nan(group_means(residual_tecu**2 * weight, weight > 0, arc, arcs), 0)
     white = np.maximum(own_tecu2, noise.white_tecu**2) / total
-    white *= 1 + _STRUGGLE / np.maximum(count, 1) ** 2
+    white *= 1 + _STRUGGLE / np.maximum(np.bincount(arc, weight > 0), 1) ** 2
     shares = np.bincount(blocks.arc, blocks.count**2 * blocks.mean_weight)
     multipath = noise.multipath_tecu**2 * shares / total**2
 
-    # Drift shows between the blocks of a long arc, and between the samples of a short one.
     unexplained = blocks.residual_tecu**2 - _DRIFT_SIGMAS**2 * blocks.variance_tecu2(noise)
     between_blocks = fill_nan(group_means(unexplained, blocks.weight, blocks.arc, arcs), 0)
-    allowed_tecu = _DRIFT_SIGMAS * max(np.hypot(*vars(noise).values()), _LEAST_NOISE_TECU)
-    short = np.bincount(blocks.arc, blocks.count > 0) < _FEWEST_BLOCKS
-    between_samples = short * (own_tecu2 - allowed_tecu**2) * count / total
-    drift = _LEVEL_ERROR_PER_DRIFT**2 * np.maximum(np.maximum(between_blocks, between_samples), 0)
+    drift = _LEVEL_ERROR_PER_DRIFT**2 * np.maximum(between_blocks, 0)
     return white + multipath + drift + _LEVEL_FLOOR_TECU**2
 
 
@@ -137,12 +127,12 @@ def level_arcs(
     The mean is over the `high` samples, or over all where an arc has too few of those.
     """
     arcs, sine = int(arc[-1]) + 1, np.sin(elevation_rad)
-    used, in_long_arc = _used_samples(~np.isnan(code_minus_phase_tecu), high, arc, interval_s)
+    used = _used_samples(~np.isnan(code_minus_phase_tecu), high, arc, interval_s)
     weight = np.where(used, sine**2, 0.0)
     middle_tecu = group_medians(np.where(used, code_minus_phase_tecu, np.nan), arc, arcs)
     error_tecu = code_minus_phase_tecu - middle_tecu[arc]
     zenith_tecu = np.abs(error_tecu) * sine
-    some_tecu = zenith_tecu[in_long_arc][::3]  # as good a median, sooner
+    some_tecu = zenith_tecu[used & (zenith_tecu > 0)][::3]  # an arc's median sample shows no noise
     white_tecu = SIGMA_PER_MAD * median_or(some_tecu, _USUAL_ZENITH_NOISE_TECU)
     wild = zenith_tecu > _WILD_SIGMAS * max(white_tecu, _LEAST_NOISE_TECU)
     blocks = _blocks(error_tecu, weight * ~wild, arc, epoch_s)

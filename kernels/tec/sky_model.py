@@ -31,7 +31,7 @@ _NOISE_SHARE = 0.03  # ε over the sigma of g: what a thin shell can't describe
 # bubble with a roughness of 1 TECU is about this deep.
 DEPTH_PER_ROUGHNESS = 15
 _BLOCK_S = 7200  # long enough for elevations to change, short enough for one mean vTEC
-_SPACING_S = 600  # closer samples of an arc add cost and hardly any information
+SPACING_S = 600  # closer samples of an arc add cost and hardly any information
 _MOST_PER_BLOCK = 260  # the cost of a block grows with the cube of its samples
 _FLARE_AMPLITUDE, _FLARE_LASTS_S = 5.0, 1800  # so large that the flare's course is as good as free
 
@@ -65,7 +65,7 @@ class SkyBlock:
         return float(vector @ self.normal @ vector)
 
 
-def _matern_3_2(place: Floats) -> Floats:
+def matern_3_2(place: Floats) -> Floats:
     """The correlation between points (…, point, axis) that are given in correlation lengths."""
     square = (place**2).sum(axis=-1, keepdims=True)
     ones = np.ones_like(square)
@@ -78,7 +78,7 @@ def _matern_3_2(place: Floats) -> Floats:
     return correlation
 
 
-def _pierce_place(elevation_rad: Floats, azimuth_rad: Floats) -> Floats:
+def pierce_place(elevation_rad: Floats, azimuth_rad: Floats) -> Floats:
     """North and east of the station, in correlation lengths."""
     reach_deg = np.degrees(central_angle_rad(elevation_rad, SHELL_M))
     direction = np.column_stack([np.cos(azimuth_rad), np.sin(azimuth_rad)])
@@ -87,9 +87,9 @@ def _pierce_place(elevation_rad: Floats, azimuth_rad: Floats) -> Floats:
 
 def _vertical_covariance(samples: BiasSamples, latitude_rad: float) -> Floats:
     time_s = samples.epoch_s - samples.epoch_s.mean()
-    north, east = _pierce_place(samples.elevation_rad, samples.azimuth_rad).T
+    north, east = pierce_place(samples.elevation_rad, samples.azimuth_rad).T
     sunward = SUN_DEG_S * np.cos(latitude_rad) * time_s / _EAST_DEG
-    covariance = _matern_3_2(np.column_stack([north, east + sunward, time_s / _LASTS_S]))
+    covariance = matern_3_2(np.column_stack([north, east + sunward, time_s / _LASTS_S]))
     covariance[np.diag_indices_from(covariance)] += _NOISE_SHARE**2
     if samples.in_flare.any():
         amplitude = _FLARE_AMPLITUDE * samples.in_flare
@@ -121,7 +121,7 @@ def sky_blocks(samples: BiasSamples, latitude_rad: float) -> list[SkyBlock]:
 
 def _spacing_s(samples: BiasSamples) -> int:
     span_s = min(int(np.ptp(samples.epoch_s)) + 1, _BLOCK_S)
-    return max(span_s * _SPACING_S // _BLOCK_S, 1)
+    return max(span_s * SPACING_S // _BLOCK_S, 1)
 
 
 def thinned(samples: BiasSamples) -> BiasSamples:

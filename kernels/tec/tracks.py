@@ -16,8 +16,8 @@ from ..slips.links import Links
 from ..slips.verdicts import DOUBTFUL, REPAIRED
 from ..slips.witnesses import phase_tecu
 from .code_checks import CheckedCode, RangeResiduals, check_code
-from .levelling import CODE, level_arcs
-from .pass_levels import Levels, lean_on_neighbours
+from .level_fit import CODE, SKY
+from .levelling import level_arcs
 
 # What TEC may have done over a break between two arcs.
 _STEEPEST_STEP_TECU = 20.0  # a larger step of phase TEC is taken to be a slip, not a trend
@@ -34,9 +34,15 @@ class Tracks(Columns):
 
     sample: Ints  # its row in the samples
     arc: Ints
-    levelled_tecu: Floats  # with an arbitrary level while the arc waits for the sky
-    level_sigma_tecu: Floats  # NaN while it does
+    levelled_tecu: Floats  # with an arbitrary level in an arc without code, until `level_fit`
+    level_sigma_tecu: Floats  # NaN there
     level_source: Ints
+    code_overruled: Bools
+    # The links of `level_fit` and their variances, summed from arc to arc, so that the links
+    # between the remaining arcs are differences when some are left out.
+    links_tecu: Floats
+    links_tecu2: Floats
+    pass_number: Ints  # no link joins two passes
     roughness_tecu: Floats  # the scatter of the steps nearby
     code_carrier_tecu: Floats
     code_lies: Bools
@@ -97,15 +103,10 @@ def _level_gaps(judged: Judged, arcs: _Arcs, epoch_s: Ints) -> tuple[Floats, Flo
     return gap_tecu, np.where(ran_on, ran_on_sigma, stayed_sigma)
 
 
-def _levels(
-    samples: Samples,
-    judged: Judged,
-    arcs: _Arcs,
-    code: CheckedCode,
-    elevation_rad: Floats,
-    mask_rad: float,
-) -> Levels:
-    """Each arc's level, from its code TEC, k12 (P2 − P1), and from its neighbours."""
+def _code_levels(
+    samples: Samples, arcs: _Arcs, code: CheckedCode, elevation_rad: Floats, mask_rad: float
+) -> tuple[Floats, Floats]:
+    """Each arc's level from its code TEC, k12 (P2 − P1), and the sigma. NaN without code."""
     code_tecu = tecu_per_m(samples.f1_hz, samples.f2_hz) * (samples.code2_m - samples.code1_m)
     level_tecu, sigma_tecu = level_arcs(
         np.where(code.lying, np.nan, code_tecu - arcs.repaired_tecu),
@@ -116,8 +117,7 @@ def _levels(
         samples.interval_s,
     )
     sigma_tecu = np.maximum(sigma_tecu, code.level_error_tecu)
-    gaps = _level_gaps(judged, arcs, samples.epoch_s)
-    return lean_on_neighbours(level_tecu, sigma_tecu, np.bincount(arcs.number), *gaps)
+    return level_tecu, np.where(np.isnan(level_tecu), np.nan, sigma_tecu)
 
 
 def _code_carrier_tecu(
@@ -173,23 +173,31 @@ def level_tracks(
     coded = np.bincount(arcs.number, ~np.isnan(samples.code1_m + samples.code2_m))
     has_code = coded[arcs.number] > 0
     code = check_code(ranges, samples, arcs.number, elevation_rad)
-    levels = _levels(samples, judged, arcs, code, elevation_rad, mask_rad)
-    levelled_tecu = arcs.repaired_tecu + fill_nan(levels.level_tecu, 0)[arcs.number]
+    level_tecu, sigma_tecu = _code_levels(samples, arcs, code, elevation_rad, mask_rad)
+    level_tecu = fill_nan(level_tecu, 0)
+    levelled_tecu = arcs.repaired_tecu + level_tecu[arcs.number]
+    gap_tecu, gap_sigma_tecu = _level_gaps(judged, arcs, samples.epoch_s)
+    new_pass = np.isnan(gap_tecu + gap_sigma_tecu)
 
     rows, span_s = _grid(samples, judged.links, step_s, day_start_s)
     worst = _worst_links(judged, rows)
     verdict, kept = judged.verdicts.verdict[worst], has_code[rows]
+    arc = arcs.number[rows]
     tracks = Tracks(
         sample=rows,
-        arc=arcs.number[rows],
+        arc=arc,
         levelled_tecu=levelled_tecu[rows],
-        level_sigma_tecu=levels.sigma_tecu[arcs.number[rows]],
-        level_source=levels.source[arcs.number[rows]],
+        level_sigma_tecu=sigma_tecu[arc],
+        level_source=np.where(np.isnan(sigma_tecu), SKY, CODE)[arc],
+        code_overruled=np.zeros(len(rows), bool),
+        links_tecu=(np.cumsum(fill_nan(gap_tecu, 0)) - level_tecu)[arc],
+        links_tecu2=np.cumsum(np.where(new_pass, 0, gap_sigma_tecu**2))[arc],
+        pass_number=np.cumsum(new_pass)[arc],
         roughness_tecu=judged.tec.sigma[rows],
         code_carrier_tecu=_code_carrier_tecu(samples, judged, arcs, code.lying, levelled_tecu)[
             rows
         ],
-        largest_code_error_tecu=code.largest_error_tecu[arcs.number[rows]],
+        largest_code_error_tecu=code.largest_error_tecu[arc],
         code_lies=code.lying[rows],
         step_s=span_s * np.roll(kept, 1),
         step_tecu=np.where(

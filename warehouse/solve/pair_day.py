@@ -16,7 +16,7 @@ PAIR_COLUMNS = (
     *("gps_time", "satellite", "arc", *_GEOMETRY),
     *("stec_tecu", "level_sigma_tecu", "verdict", "step_s", "start_stec_tecu", "slip_log10_odds"),
 )
-ARC_COLUMNS = ("signals", "bias_tecu", "level_source")
+ARC_COLUMNS = ("signals", "bias_tecu", "level_source", "code_overruled")
 _TIME_S = pl.col("gps_time").dt.epoch("s")
 _DATE = pl.col("gps_time").dt.date()  # arcs are numbered, and biases fitted, anew each day
 _FROM_SKY = pl.col("level_source").eq_missing("sky")
@@ -57,17 +57,18 @@ def _swap_times_s(rows: pl.DataFrame) -> list[int]:
 
 
 def _with_code_facts(rows: pl.DataFrame) -> pl.DataFrame:
-    """Adds the length of each row's arc if the sky levelled it, and a number for its receiver."""
+    """Adds the length of each row's arc if its code was overruled, and a number for its receiver."""
     time_s = rows.select(_TIME_S).to_series().to_numpy()
+    arc_s = (_TIME_S.max() - _TIME_S.min()).over("satellite", "arc", _DATE)
     return rows.with_columns(
-        from_sky_s=(_TIME_S.max() - _TIME_S.min()).over("satellite", "arc", _DATE) * _FROM_SKY,
+        overruled_s=arc_s * pl.col("code_overruled").fill_null(False),
         receiver=np.searchsorted(_swap_times_s(rows), time_s, "right"),
     )
 
 
 def _code_series(a: pl.DataFrame, b: pl.DataFrame) -> CodeSeries:
     """From the two stations' common rows. Each day's bias estimate is put back in."""
-    # A level from the fitted sky assumes that there is no wall.
+    # A level from the predicted vTEC assumes that there is no wall.
     with_bias = pl.col("stec_tecu") + pl.col("bias_tecu").fill_null(0)
     levelled = pl.when(~_FROM_SKY).then(with_bias)
     levelled_a, levelled_b = (rows.select(levelled).to_series() for rows in (a, b))
@@ -84,7 +85,7 @@ def _code_series(a: pl.DataFrame, b: pl.DataFrame) -> CodeSeries:
         (levelled_a - levelled_b).to_numpy(),
         a["level_sigma_tecu"].to_numpy(),
         b["level_sigma_tecu"].to_numpy(),
-        np.maximum(a["from_sky_s"].to_numpy(), b["from_sky_s"].to_numpy()),
+        np.maximum(a["overruled_s"].to_numpy(), b["overruled_s"].to_numpy()),
         a["gps_time"].dt.epoch("s").to_numpy(),
         **{column.name: column.to_numpy().repeat(runs["len"].to_numpy()) for column in labels},
     )

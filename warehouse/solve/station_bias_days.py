@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from ...kernels.tec.bias_days import DayBiases, steady_biases
-from ...kernels.tec.sky_levels import LEAST_VTEC_TECU
+from ...kernels.tec.level_fit import LEAST_VTEC_TECU
 
 _KEY, _ARC = ["satellite", "signals"], ["satellite", "arc"]
 _CARRIED_OVER = "the value is that published for a neighbouring day"

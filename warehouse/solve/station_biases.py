@@ -10,6 +10,7 @@ from ...kernels.constants import Bools, Floats, Ints
 from ...kernels.geometry import geodetic
 from ...kernels.tec.bias_lines import Line, beidou_generation
 from ...kernels.tec.bias_solution import best_biases
+from ...kernels.tec.level_fit import PRECISE_TECU
 from ...kernels.tec.otsuka import otsuka_biases
 from ...kernels.tec.sky_model import BiasSamples
 from ..settings import Settings
@@ -20,7 +21,6 @@ from .station_position import Place
 from .station_published import known_biases
 from .station_systems import BiasKey, Solved
 
-_PRECISE_TECU = 3.0  # an arc whose level has a larger sigma says little of a bias
 _LOWEST_FITTED_DEG = 15.0  # below, multipath and the thin shell's errors grow fast
 
 
@@ -93,7 +93,7 @@ def station_biases(
         solved.satellite,
         np.sqrt(roughness_tecu2)[tracks.arc],
     ).take(tracks.on_own_code)
-    samples = _preferring(samples, tracks.level_sigma_tecu[tracks.on_own_code] < _PRECISE_TECU)
+    samples = _preferring(samples, tracks.level_sigma_tecu[tracks.on_own_code] < PRECISE_TECU)
     if inputs.settings.profile == "classic":
         return classic_biases(samples, solved.lines, inputs.settings)
     middle = timedelta(seconds=views.epoch_s[in_day(views.epoch_s)].mean())

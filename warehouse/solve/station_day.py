@@ -10,6 +10,7 @@ from ...kernels.geometry import geodetic
 from ...kernels.orbits.ranging import Fix
 from ...kernels.samples import NS_PER_S
 from ...kernels.series import SIGMA_PER_MAD, changes
+from ...kernels.slips.verdicts import DOUBTFUL
 from ..shapes import ARCS, BIASES, STATION_DAYS, STEC, SYSTEM_DAYS
 from .station_arrays import (
     DAY_S,
@@ -88,7 +89,7 @@ def _calibrated(
 def _noise_note(inputs: StationDayInputs, solved: Solved) -> str | None:
     views, mask_rad = solved.views, np.radians(inputs.settings.mask_deg)
     steps = in_day(views.epoch_s) & (solved.tracks.step_s > 0) & (views.elevation_rad >= mask_rad)
-    return unfit_note(views.noisy_phase[steps])
+    return unfit_note((views.noisy_phase | (solved.tracks.verdict >= DOUBTFUL))[steps])
 
 
 def _observed_systems(inputs: StationDayInputs) -> list[str]:

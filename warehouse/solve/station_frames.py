@@ -13,7 +13,7 @@ from ...kernels.series import changes, run_bounds
 from ..shapes import ARCS, BIASES, STEC, VERDICT
 from .station_arrays import in_day
 from .station_biases import SolvedBiases
-from .station_sky import flare_steps, levelled_on_sky
+from .station_sky import flare_steps, with_fitted_levels
 from .station_systems import Solved
 
 _STARTS = ("slant_factor", "elevation_deg", "ipp_latitude_deg", "ipp_longitude_deg")
@@ -96,6 +96,7 @@ def _arcs(solved: Solved, bias_tecu: Floats, stec: pl.DataFrame) -> pl.DataFrame
         "continues": joins_before[rows[last] + 1],
         "samples": last - first + 1,
         "level_source": _LEVEL_SOURCES.gather(tracks.level_source[rows[first]]),
+        "code_overruled": tracks.code_overruled[rows[first]],
         "bias_tecu": bias_tecu[line],
     }
     return _frame(columns, ARCS)
@@ -118,8 +119,8 @@ def solved_frames(
     shell_height_m: float,
     day_start_s: int,
 ) -> dict[str, pl.DataFrame]:
-    """`stec`, `arcs` and `biases`. With the biases known, the sky can level the last arcs."""
-    solved, biases = levelled_on_sky(solved, biases)
+    """`stec`, `arcs` and `biases`."""
+    solved, biases = with_fitted_levels(solved, biases)
     stec = _stec(solved, biases.bias_tecu, position_m, shell_height_m, day_start_s)
     arcs = _arcs(solved, biases.bias_tecu, stec)
     return {"stec": stec, "arcs": arcs, "biases": _biases(solved, biases)}

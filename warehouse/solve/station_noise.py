@@ -35,11 +35,12 @@ def doubting_noise(
 
 
 def unfit_note(noisy: Bools) -> str | None:
-    """`noisy` has an entry for each of the day's steps above the mask."""
+    """`noisy` marks the noisy and the rejected ones among the day's steps above the mask."""
     if noisy.sum() <= _UNFIT_SHARE * len(noisy):
         return None
     return (
-        f"The day is unfit for gradients: in {noisy.mean():.0%} of its steps the carrier phase is "
-        "so noisy that it could pass for a wall. Steep steps there are doubtful, and gentle ones "
-        "are mostly noise. Check the receiver and its antenna, or use another station."
+        f"The day is unfit for gradients: in {noisy.mean():.0%} of its steps the carrier phase "
+        "slips, or is so noisy that it could pass for a wall. Steep steps there are not counted, "
+        "and gentle ones are mostly noise. Check the receiver and its antenna, or use another "
+        "station."
     )

@@ -1,4 +1,4 @@
-"""What takes all the satellites of a station-day at once: levels from the sky, and solar flares."""
+"""What takes all the satellites of a station-day at once: the levels, and solar flares."""
 
 from dataclasses import replace
 
@@ -9,8 +9,8 @@ from ...kernels.series import changes
 from ...kernels.slips.verdicts import DOUBTFUL
 from ...kernels.sun import cos_solar_zenith
 from ...kernels.tec.flares import FlareSteps, in_flare
-from ...kernels.tec.levelling import SKY
-from ...kernels.tec.sky_levels import SkyRows, sky_levels
+from ...kernels.tec.level_fit import SKY, ArcEvidence, fit_levels
+from ...kernels.tec.predicted_vtec import CalibratedRows
 from .station_arrays import in_day
 from .station_biases import SolvedBiases
 from .station_systems import Solved
@@ -30,28 +30,32 @@ def _lowered(biases: SolvedBiases, by_tecu: Floats) -> SolvedBiases:
     return replace(biases, bias_tecu=biases.bias_tecu - by_tecu, sigma_tecu=sigma_tecu, note=notes)
 
 
-def levelled_on_sky(solved: Solved, biases: SolvedBiases) -> tuple[Solved, SolvedBiases]:
-    """The sky's level for the arcs that need it, and a lower bias where sound TEC is negative."""
-    views, tracks = solved.views, solved.tracks
-    arc = np.cumsum(changes(tracks.arc)) - 1
-    bias_error_tecu = _LARGEST_BIAS_SIGMAS * biases.sigma_tecu[views.line]
-    levels = sky_levels(
-        SkyRows(
-            epoch_s=views.epoch_s,
-            satellite=solved.satellite,
-            arc=arc,
-            elevation_rad=views.elevation_rad,
-            azimuth_rad=views.azimuth_rad,
-            stec_tecu=tracks.levelled_tecu - biases.bias_tecu[views.line],
-            sigma_tecu=tracks.level_sigma_tecu,
-            source=tracks.level_source,
-            largest_error_tecu=np.hypot(tracks.largest_code_error_tecu, bias_error_tecu),
-            roughness_tecu=tracks.roughness_tecu,
-        )
+def with_fitted_levels(solved: Solved, biases: SolvedBiases) -> tuple[Solved, SolvedBiases]:
+    """With the biases known, the satellites can be held against each other."""
+    views, tracks, satellite = solved.views, solved.tracks, solved.satellite
+    first = changes(tracks.arc)
+    arc, own = np.cumsum(first) - 1, tracks.take(first)
+    rows = CalibratedRows(
+        epoch_s=views.epoch_s,
+        satellite=satellite,
+        arc=arc,
+        elevation_rad=views.elevation_rad,
+        azimuth_rad=views.azimuth_rad,
+        stec_tecu=tracks.levelled_tecu - biases.bias_tecu[views.line],
+        roughness_tecu=tracks.roughness_tecu,
     )
-    arc_line, excess_tecu = views.line[changes(arc)], np.zeros(len(solved.lines))
-    np.maximum.at(excess_tecu, arc_line, levels.excess_bias_tecu)
-    # An arc that the sky has levelled stays where it is, whatever its bias.
+    bias_error_tecu = _LARGEST_BIAS_SIGMAS * biases.sigma_tecu[views.line[first]]
+    new_pass = changes(views.line[first], own.pass_number)
+    arcs = ArcEvidence(
+        code_sigma_tecu=own.level_sigma_tecu,
+        largest_error_tecu=np.hypot(own.largest_code_error_tecu, bias_error_tecu),
+        link_tecu=np.diff(own.links_tecu, prepend=0),
+        link_sigma_tecu=np.sqrt(np.where(new_pass, np.inf, np.diff(own.links_tecu2, prepend=0))),
+    )
+    levels, arc_excess_tecu = fit_levels(rows, arcs)
+    arc_line, excess_tecu = views.line[first], np.zeros(len(solved.lines))
+    np.maximum.at(excess_tecu, arc_line, arc_excess_tecu)
+    # An arc that the other satellites levelled stays where it is, whatever its bias.
     shift_tecu = (levels.shift_tecu - (levels.source == SKY) * excess_tecu[arc_line])[arc]
     tracks = replace(
         tracks,
@@ -59,6 +63,7 @@ def levelled_on_sky(solved: Solved, biases: SolvedBiases) -> tuple[Solved, Solve
         code_carrier_tecu=tracks.code_carrier_tecu + shift_tecu,
         level_sigma_tecu=levels.sigma_tecu[arc],
         level_source=levels.source[arc],
+        code_overruled=levels.overruled[arc],
     )
     return replace(solved, tracks=tracks), _lowered(biases, excess_tecu)
 

@@ -56,7 +56,7 @@ STATION = Layer(
         "system_days": shapes.SYSTEM_DAYS,
         "station_days": shapes.STATION_DAYS,
     },
-    version=3,
+    version=4,
 )
 STATION_MODELS = Layer("station_models", {})
 PAIR = Layer("pair", {"pair_samples": _PAIR_SAMPLES}, tag="other_station", version=3)

@@ -1,1 +1,1 @@
-select * from {{ ref('stg_arcs') }}
+select * exclude (code_overruled) from {{ ref('stg_arcs') }}

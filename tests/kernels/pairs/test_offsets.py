@@ -57,7 +57,7 @@ def solve(
     code = CodeSeries(
         (true_a - true_b).ravel()[pair.rows_a] + 17 + level_error_tecu,
         *np.full((2, len(clock_s)), code_sigma_tecu / np.sqrt(2)),
-        from_sky_s=np.zeros(len(clock_s), int),
+        overruled_s=np.zeros(len(clock_s), int),
         epoch_s=clock_s % 10**6,
         group=np.zeros(len(clock_s), int),
         satellite=clock_s // 10**6,

@@ -1,13 +1,15 @@
 """Levels from the code, the pass and the sky, on simulated arcs."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
 from ionograd.kernels.geometry import slant_factor
 from ionograd.kernels.tec.code_checks import check_code, range_residuals
-from ionograd.kernels.tec.levelling import CODE, PASS, SKY, level_arcs
-from ionograd.kernels.tec.pass_levels import lean_on_neighbours
-from ionograd.kernels.tec.sky_levels import SkyRows, sky_levels
+from ionograd.kernels.tec.level_fit import CODE, PASS, SKY, ArcEvidence, fit_levels
+from ionograd.kernels.tec.levelling import level_arcs
+from ionograd.kernels.tec.predicted_vtec import CalibratedRows
 from tests.support.synthetic_sky import EPOCHS, synthetic_sky
 
 SATELLITE, EPOCH = np.divmod(np.arange(8 * EPOCHS), EPOCHS)
@@ -58,69 +60,73 @@ def test_orbits_without_clocks_accuse_no_code():
     assert not lying(synthetic_sky(), model_error_m=1e4 * SATELLITE + 9e5 * FIRST).any()
 
 
-def test_an_arc_without_a_level_takes_its_neighbours_or_waits_for_the_sky():
-    level_tecu, gap_tecu = np.array([10, np.nan, 16, np.nan]), np.array([np.nan, 2, 4, np.nan])
-    levels = lean_on_neighbours(level_tecu, np.ones(4), np.full(4, 50), gap_tecu, np.ones(4))
-    np.testing.assert_allclose(levels.level_tecu, [10, 12, 16, np.nan])
-    assert levels.sigma_tecu[1] == pytest.approx(1)
-    assert levels.source.tolist() == [CODE, PASS, CODE, SKY]
+def fitted(added_tecu, sigma_tecu=1.0, largest_error_tecu=np.nan, among=SATELLITE >= 0, cuts=()):
+    """With so much added to the first satellite's slant TEC, whose pass is cut into arcs.
 
-
-def test_neighbours_that_contradict_each_other_give_a_wide_sigma():
-    level_tecu, gap_tecu = np.array([0, np.nan, 40]), np.array([np.nan, 0, 0])
-    levels = lean_on_neighbours(level_tecu, np.ones(3), np.full(3, 50), gap_tecu, np.ones(3))
-    assert (levels.level_tecu[1], levels.sigma_tecu[1]) == pytest.approx((20, 10))
-
-
-def on_sky(
-    added_tecu, sigma_tecu=1.0, source=CODE, largest_error_tecu=np.nan, among=SATELLITE >= 0
-):
-    """With so much added to the first arc's slant TEC."""
+    Its links say that TEC runs on over each cut, within 1 TECU.
+    """
     elevation_rad = np.radians(50 + 30 * np.sin(EPOCH / 150 + SATELLITE))
-    rows = SkyRows(
-        epoch_s=EPOCH * 30,
-        satellite=SATELLITE,
-        arc=SATELLITE,
-        elevation_rad=elevation_rad,
-        azimuth_rad=SATELLITE * 2.4 + EPOCH / 400,
-        stec_tecu=(30 + EPOCH / 20) * slant_factor(elevation_rad, 450e3) + FIRST * added_tecu,
-        sigma_tecu=np.where(FIRST, sigma_tecu, 1.0),
-        source=np.where(FIRST, source, CODE),
-        largest_error_tecu=np.full(len(EPOCH), largest_error_tecu),
-        roughness_tecu=np.full(len(EPOCH), 0.02),
+    stec_tecu = (30 + EPOCH / 20) * slant_factor(elevation_rad, 400e3) + FIRST * added_tecu
+    arc = SATELLITE + np.searchsorted(cuts, np.arange(len(EPOCH)), "right")
+    angles_rad = elevation_rad, SATELLITE * 2.4 + EPOCH / 400
+    rows = CalibratedRows(EPOCH * 30, SATELLITE, arc, *angles_rad, stec_tecu, 0 * EPOCH + 0.02)
+    arcs, own = arc[among][-1] + 1, len(cuts) + 1
+    evidence = ArcEvidence(
+        *(np.full(arcs, each) for each in (1.0, largest_error_tecu, 0.0, np.inf))
     )
-    levels = sky_levels(rows.take(among))
-    assert (levels.source[1:] == CODE).all()
-    return levels
+    evidence.code_sigma_tecu[:own], evidence.link_sigma_tecu[1:own] = sigma_tecu, 1
+    evidence.link_tecu[1:own] = [stec_tecu[cut - 1] - stec_tecu[cut] for cut in cuts]
+    levels, excess_tecu = fit_levels(rows.take(among), evidence)
+    assert (levels.source[own:] == CODE).all()
+    assert not levels.shift_tecu[own:].any()
+    return SimpleNamespace(**vars(levels), excess_tecu=excess_tecu)
+
+
+def test_an_arc_without_code_takes_its_level_from_the_arcs_beside_it():
+    levels = fitted(1e6 * (EPOCH // 20 == 5), [1, np.nan, 1], cuts=(100, 120))
+    assert levels.source[:3].tolist() == [CODE, PASS, CODE]
+    assert levels.shift_tecu[:3] == pytest.approx([0, -1e6, 0], abs=0.3)
+    assert levels.sigma_tecu[1] == pytest.approx(1, abs=0.1)
+
+
+def test_a_short_arc_inside_a_plume_follows_its_pass_and_not_the_other_satellites():
+    plume_tecu = 40 * np.exp(-(((EPOCH - 110) / 20) ** 2))
+    assert fitted(plume_tecu, cuts=(108, 112)).shift_tecu[:3] == pytest.approx(0, abs=1.5)
 
 
 @pytest.mark.parametrize(
-    ("error_tecu", "sigma_tecu", "source"),
-    [(1e6, np.nan, SKY), (25, 20.0, CODE), (-45, 1.0, CODE), (40, 1.0, CODE), (3000, 1.0, PASS)],
+    ("error_tecu", "sigma_tecu"),
+    [(1e6, np.nan), (25, 20.0), (-45, 1.0), (40, 1.0), (3000, 1.0)],
     ids=["missing", "poor", "negative", "far", "very far"],
 )
-def test_the_sky_gives_a_level_where_the_arcs_own_is_of_no_use(error_tecu, sigma_tecu, source):
-    levels = on_sky(error_tecu, sigma_tecu, source)
+def test_the_other_satellites_give_a_level_where_the_arcs_own_is_of_no_use(error_tecu, sigma_tecu):
+    levels = fitted(error_tecu, sigma_tecu)
     assert levels.source[0] == SKY
-    assert abs(error_tecu + levels.shift_tecu[0]) < 0.5 < levels.sigma_tecu[0] < 8
+    assert abs(error_tecu + levels.shift_tecu[0]) < levels.sigma_tecu[0] / 3 < 8 / 3
 
 
 def test_a_plume_that_one_satellite_passes_through_keeps_its_level():
-    levels = on_sky(190 * np.exp(-(((EPOCH - 150) / 40) ** 2)))
+    levels = fitted(190 * np.exp(-(((EPOCH - 150) / 40) ** 2)))
     assert (levels.source[0], levels.shift_tecu[0]) == (CODE, 0)
 
 
 @pytest.mark.parametrize(("added_tecu", "source"), [(-33, CODE), (60, CODE), (3000, SKY)])
-def test_the_range_acquits_an_arc_inside_a_bubble_or_on_a_plateau(added_tecu, source):
-    assert on_sky(added_tecu).source[0] == SKY
-    assert on_sky(added_tecu, largest_error_tecu=15).source[0] == source
+def test_the_range_clears_an_arc_inside_a_bubble_or_on_a_plateau(added_tecu, source):
+    assert fitted(added_tecu).source[0] == SKY
+    assert fitted(added_tecu, largest_error_tecu=15).source[0] == source
 
 
-def test_a_sound_arc_that_dips_below_zero_blames_its_bias():
-    levels = on_sky(-50.0 * (EPOCH < 30))
+def test_a_precise_arc_that_dips_below_zero_has_too_large_a_bias():
+    levels = fitted(-50.0 * (EPOCH < 30))
     assert (levels.source[0], levels.shift_tecu[0]) == (CODE, 0)
-    assert 10 < levels.excess_bias_tecu[0] < 20
+    assert 10 < levels.excess_tecu[0] < 20
 
 
-def test_with_no_other_satellite_the_sky_admits_that_it_knows_nothing():
-    assert on_sky(1e6, np.nan, SKY, among=FIRST).sigma_tecu[0] > 30
+def test_another_arc_that_dips_below_zero_is_raised_and_its_sigma_says_by_how_much():
+    levels = fitted(-50.0 * (EPOCH < 30), sigma_tecu=4)
+    assert levels.source[0] == SKY
+    assert 10 < levels.shift_tecu[0] < levels.sigma_tecu[0] < 20
+
+
+def test_with_no_other_satellite_an_arc_without_code_has_a_wide_sigma():
+    assert fitted(1e6, np.nan, among=FIRST).sigma_tecu[0] > 30

@@ -37,7 +37,7 @@ def counted_and_note(inputs):
 @settings(max_examples=6)
 @example(0.3, 4, "2", 0)
 @example(0.8, 4, "2", 0)
-@example(1.5, 4, "2", 0)
+@example(2, 0, "2", 0)
 @given(st.floats(0.02, 2), st.sampled_from([0, 1, 4]), st.sampled_from("12"), st.integers(0, 99))
 def test_noise_on_a_quiet_day_is_never_counted_as_a_wall(noise_cycles, noise_m, band, seed):
     inputs = hours("CHPI", 4, 7)
@@ -51,8 +51,7 @@ def test_noise_on_a_quiet_day_is_never_counted_as_a_wall(noise_cycles, noise_m, 
     )
     assert (counted["gradient_mm_km"] < 100).all()
     assert ((counted["stec_tecu"] - counted["start_stec_tecu"]).abs() < 2).all()
-    # From about 1.5 cycles no step is counted at all, and the note does not say why.
-    if len(counted) and not 0.04 < noise_cycles < 0.2:
+    if not 0.04 < noise_cycles < 0.2:
         assert ("unfit" in note) == (noise_cycles >= 0.2)
 
 
