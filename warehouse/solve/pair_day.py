@@ -57,7 +57,7 @@ def _swap_times_s(rows: pl.DataFrame) -> list[int]:
 
 
 def _with_code_facts(rows: pl.DataFrame) -> pl.DataFrame:
-    """Adds the length of each row's arc if its code was overruled, and a number for its receiver."""
+    """Adds the length of each overruled arc, and a number for the receiver."""
     time_s = rows.select(_TIME_S).to_series().to_numpy()
     arc_s = (_TIME_S.max() - _TIME_S.min()).over("satellite", "arc", _DATE)
     return rows.with_columns(
