@@ -14,9 +14,11 @@ from ionograd.kernels.checks.channels import solve_channels
 from ionograd.kernels.checks.probes import medians, probe
 from ionograd.kernels.checks.sightings import Sightings
 from ionograd.kernels.checks.time_and_place import Findings
-from ionograd.warehouse.solve import station_arrays, station_checks, station_day
-from ionograd.warehouse.solve.station_arrays import SystemSamples, glonass_channels
-from ionograd.warehouse.solve.station_inputs import StationDayInputs
+from ionograd.warehouse.solve.station import arrays as station_arrays
+from ionograd.warehouse.solve.station import checks as station_checks
+from ionograd.warehouse.solve.station import day as station_day
+from ionograd.warehouse.solve.station.arrays import SystemSamples, glonass_channels
+from ionograd.warehouse.solve.station.inputs import StationDayInputs
 from tests.support import misfits
 from tests.support.real_days import DAYS, HARD_DAYS, real_inputs
 

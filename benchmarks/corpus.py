@@ -8,8 +8,8 @@ from pathlib import Path
 import polars as pl
 
 from ionograd.ingest.members import read_members
-from ionograd.warehouse.solve.station_day import solve_station_day
-from ionograd.warehouse.solve.station_inputs import StationDayInputs
+from ionograd.warehouse.solve.station.day import solve_station_day
+from ionograd.warehouse.solve.station.inputs import StationDayInputs
 from tests.support.outside import SHARED
 from tests.support.real_days import DAYS, bias_files
 from tests.support.station_days import station_day_inputs

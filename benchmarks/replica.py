@@ -15,10 +15,10 @@ import polars as pl
 import ionograd
 from ionograd.simulator.demo import DAYS, STATIONS
 from ionograd.simulator.simulate import simulate
-from ionograd.warehouse.pipeline.compaction import MOST_PARTS
 from ionograd.warehouse.pipeline.compiler import compiled_project
 from ionograd.warehouse.pipeline.stored_models import model_hashes
 from ionograd.warehouse.pipeline.update import Execution, days_fingerprint, updating
+from ionograd.warehouse.pipeline.upkeep.compaction import MOST_PARTS
 from ionograd.warehouse.settings import Settings
 from ionograd.warehouse.storage.catalog import CATALOG, Connection, column_types, literal
 from ionograd.warehouse.storage.checksums import checksum

@@ -9,13 +9,14 @@ from datetime import date, datetime
 import numpy as np
 import pytest
 
-from ionograd.kernels.tec import bias_solution
-from ionograd.kernels.tec.bias_check import Refuted
+from ionograd.kernels.biases import solution as bias_solution
+from ionograd.kernels.biases.check import Refuted
 from ionograd.simulator.faults.catalogue import WHOLE, Fault
 from ionograd.simulator.network import CLUSTER
 from ionograd.simulator.simulate import simulate
-from ionograd.warehouse.solve import station_checks, station_sky
-from ionograd.warehouse.solve.station_day import solve_station_day
+from ionograd.warehouse.solve.station import checks as station_checks
+from ionograd.warehouse.solve.station import levels as station_sky
+from ionograd.warehouse.solve.station.day import solve_station_day
 from tests.support.fault_cases import (
     FOUND_BY_LONGER_RUNS,
     MIXED_RECORDINGS,

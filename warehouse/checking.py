@@ -10,10 +10,11 @@ from tempfile import TemporaryDirectory
 import duckdb
 
 from .outcomes import failure_lines
-from .pipeline.healing import is_result, rescue_tasks, return_tasks
-from .pipeline.rescue_job import RescueTask, content_name, rescue_file
+from .pipeline.running.workers import open_workers
 from .pipeline.update import Execution, updating
-from .pipeline.workers import open_workers
+from .pipeline.upkeep.repair import is_result, rescue_tasks, return_tasks
+from .pipeline.upkeep.rescue_job import RescueTask, content_name, rescue_file
+from .storage.backups import was_published
 from .storage.catalog import CATALOG, Connection, require_warehouse
 from .storage.checksums import all_noted
 from .storage.damage import Damage, altered, among, listed_files, missing_or_short, set_aside_paths
@@ -22,7 +23,6 @@ from .storage.locks import holding
 from .storage.migrations import migrate
 from .storage.restoring import CatalogState, examine_catalog, restore_catalog
 from .storage.review_folder import folder_fault
-from .storage.spares import was_published
 from .user.reviews import altered_reviews
 
 

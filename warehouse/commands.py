@@ -10,8 +10,7 @@ from ..ingest.members import READERS
 from ..kernels.magnetic import field_model
 from .errors import WarehouseError
 from .outcomes import LoadResult, load_result
-from .pipeline.forgetting import Forgotten, forget_inputs
-from .pipeline.intake import (
+from .pipeline.intake.inputs import (
     RECIPE_SERVES,
     InputFile,
     enter_inputs,
@@ -21,9 +20,10 @@ from .pipeline.intake import (
     reading_recipe,
     unread,
 )
-from .pipeline.read_job import ReadTask
-from .pipeline.steps import in_steps
+from .pipeline.intake.load_batches import in_steps
+from .pipeline.intake.read_job import ReadTask
 from .pipeline.update import Execution, Update, updating
+from .pipeline.upkeep.forgetting import Forgotten, forget_inputs
 from .storage.catalog import require_warehouse, scalar
 from .user.bounds import keep_bounds
 from .user.stations import keep_stations, station_rules

@@ -18,7 +18,7 @@ from ..samples import Samples, factorize
 from ..series import SIGMA_PER_MAD, Columns, fill_nan, group_medians, running_median
 from ..signals import iono_free_m
 from .links import FEWEST_FOR_NOISE, LONGEST_LINK_S, Links, local_sigma, station_sigma
-from .witnesses import Witness
+from .statistics import Witness
 
 _USUAL_NOISE_M = 0.02  # for a file too short to show its own
 _LEAST_NOISE_M = 0.005  # phase noise, tripled by the combination

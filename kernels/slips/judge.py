@@ -10,9 +10,9 @@ from ..series import Columns
 from .iono_free import ClockSteps, iono_free_witness
 from .links import Links, link_samples
 from .phase_noise import noise_reach_tecu
+from .statistics import Witness, phase_tecu, tec_witness, third_witness
 from .verdicts import CLEAN, REPAIRED, SLIP, Verdicts, judge_links
 from .wide_lane import WideLane, closure, code_jumps_m, wide_lane_cycles
-from .witnesses import Witness, phase_tecu, tec_witness, third_witness
 
 # Neither noise nor a late time tag parts phase from code by a kilometre.
 _LEAP_CYCLES, _LEAP_M = 1000, 10.0  # of the wide lane, and of the ionosphere-free phase

@@ -26,7 +26,7 @@ from ..constants import LIGHT_SPEED_M_S, Floats
 from ..samples import Samples
 from ..series import fill_nan
 from ..signals import iono_free_m, tecu_per_m
-from .witnesses import Witness
+from .statistics import Witness
 
 IONO_FREE, WIDE_LANE, TEC, THIRD = range(4)  # the order of the witnesses in every array here
 TWO_SIGNALS = slice(THIRD)

@@ -24,7 +24,7 @@ from ..samples import Samples
 from ..series import fill_nan, run_bounds
 from ..signals import tecu_per_m
 from .links import Links, local_sigma
-from .witnesses import PHASE_NOISE_TECU, Witness, neighbours, phase_tecu
+from .statistics import PHASE_NOISE_TECU, Witness, neighbours, phase_tecu
 
 _NEAR_LINKS = 20  # on either side, as for the statistics' own noise
 _DECISIVE_LOG_ODDS = np.log(300)  # the bar that a slip must pass too

@@ -12,7 +12,7 @@ from ..constants import Bools, Floats, Ints
 from ..samples import Samples
 from ..series import diff, run_bounds
 from .links import Links
-from .witnesses import Witness
+from .statistics import Witness
 
 _QUIET_ODDS, _ROUGH_ODDS = 1e-3, 1e-2  # in a link of 15 s or more
 _FULL_ODDS_FROM_S = 15

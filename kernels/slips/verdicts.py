@@ -19,8 +19,8 @@ from ..series import Columns, fill_nan, run_bounds
 from .likelihoods import TWO_SIGNALS, Posterior, Witnesses, posterior_odds
 from .links import Links
 from .priors import prior_odds
+from .statistics import Witness
 from .wide_lane import WideLane
-from .witnesses import Witness
 
 CLEAN, REPAIRED, DOUBTFUL, SLIP = range(4)
 

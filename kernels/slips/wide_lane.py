@@ -20,7 +20,7 @@ from ..samples import Samples
 from ..series import diff, fill_nan, run_bounds, running_sigma
 from ..signals import tecu_per_m
 from .links import Links, local_sigma
-from .witnesses import Witness
+from .statistics import Witness
 
 _MILLISECOND_M = LIGHT_SPEED_M_S / 1000
 _RESET_WITHIN_M = 100  # of a whole millisecond: far over code noise, far under 300 km

@@ -7,14 +7,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from ionograd.kernels.biases.otsuka import otsuka_biases
+from ionograd.kernels.biases.vtec_model import BiasSamples
 from ionograd.kernels.geometry import slant_factor
+from ionograd.kernels.levels.levelling import level_arcs
 from ionograd.kernels.orbits.segments import NODE_OFFSETS_S, broadcast_nodes_m, precise_nodes_m
 from ionograd.kernels.series import group_medians, running_median
 from ionograd.kernels.signals import choose_signals, frequency_hz, tecu_per_m
-from ionograd.kernels.tec.levelling import level_arcs
-from ionograd.kernels.tec.otsuka import otsuka_biases
-from ionograd.kernels.tec.sky_model import BiasSamples
-from ionograd.warehouse.solve.station_arrays import orbit_records
+from ionograd.warehouse.solve.station.arrays import orbit_records
 from tests.support.real_days import real_inputs
 
 VALUES = st.lists(st.one_of(st.integers(-50, 50), st.just(np.nan)), min_size=1, max_size=40)

@@ -24,7 +24,7 @@ from ionograd.simulator.simulate import simulate
 from ionograd.simulator.sky import Sights
 from ionograd.simulator.storms import fronts_of_day
 from ionograd.simulator.walls import Wall
-from ionograd.warehouse.solve.station_day import solve_station_day
+from ionograd.warehouse.solve.station.day import solve_station_day
 from tests.support.station_days import station_day_inputs
 from tests.support.using import value
 

@@ -5,10 +5,10 @@ from datetime import date
 import polars as pl
 import pytest
 
-from ionograd.kernels.tec import plasmasphere
+from ionograd.kernels.biases import plasmasphere
 from ionograd.simulator.network import STUDY_SITES
 from ionograd.simulator.simulate import simulate
-from ionograd.warehouse.solve.station_day import solve_station_day
+from ionograd.warehouse.solve.station.day import solve_station_day
 from tests.support.station_days import station_day_inputs, with_gradients
 from tests.warehouse.solve.traces import truth
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from ionograd.warehouse.solve.station_day import solve_station_day
+from ionograd.warehouse.solve.station.day import solve_station_day
 
 PAIRS = ((1, 0), (0, 1), (1, 1), (3, 4), (4, 5), (7, 9))
 _KEY = ["satellite", "gps_time"]

@@ -11,7 +11,7 @@ from ionograd.simulator.plumes import plumes_of_night
 from ionograd.simulator.simulate import simulate
 from ionograd.warehouse.settings import Settings
 from ionograd.warehouse.solve.bubble_day import search_day
-from ionograd.warehouse.solve.station_day import solve_station_day
+from ionograd.warehouse.solve.station.day import solve_station_day
 from tests.support.station_days import station_day_inputs
 
 NIGHT_HOURS = (20, 32)  # of GPS time, in Brazil

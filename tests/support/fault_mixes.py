@@ -14,7 +14,7 @@ import ionograd
 from ionograd.simulator.faults.catalogue import KINDS, NEED_GLONASS, WHOLE, Fault, with_faults
 from ionograd.simulator.faults.text import bias_text, observation_texts
 from ionograd.warehouse.shapes import ARCS, BIASES, STEC
-from ionograd.warehouse.solve.station_day import solve_station_day
+from ionograd.warehouse.solve.station.day import solve_station_day
 from tests.support.sound_days import Source, sound_day
 from tests.support.station_days import station_day_inputs
 

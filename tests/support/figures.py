@@ -10,8 +10,8 @@ import polars as pl
 from ionograd.kernels.orbits.segments import SEGMENT_S, broadcast_nodes_m, precise_nodes_m
 from ionograd.simulator.network import STUDY_SITES, Station
 from ionograd.simulator.simulate import simulate
-from ionograd.warehouse.solve.station_arrays import orbit_records
-from ionograd.warehouse.solve.station_day import solve_station_day
+from ionograd.warehouse.solve.station.arrays import orbit_records
+from ionograd.warehouse.solve.station.day import solve_station_day
 from tests.support.added_slips import choose_slips, outcomes
 from tests.support.lying_code import harm, random_fault
 from tests.support.outside import outside

@@ -2,7 +2,7 @@
 
 import sys
 
-from ionograd.warehouse.pipeline.workers import LocalWorkers, open_workers
+from ionograd.warehouse.pipeline.running.workers import LocalWorkers, open_workers
 
 
 class _Kept(LocalWorkers):

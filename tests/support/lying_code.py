@@ -13,7 +13,7 @@ from ionograd.simulator.faults.rows import (
     TIME,
     code_lying,
 )
-from ionograd.warehouse.solve.station_day import solve_station_day
+from ionograd.warehouse.solve.station.day import solve_station_day
 from tests.support.station_days import with_gradients
 
 KEY = ["satellite", "gps_time"]

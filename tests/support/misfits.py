@@ -6,7 +6,7 @@ import numpy as np
 
 from ionograd.simulator.faults import rows as edit
 from ionograd.simulator.faults.rows import ALL, TIME
-from ionograd.warehouse.solve.station_arrays import day_start_s
+from ionograd.warehouse.solve.station.arrays import day_start_s
 from tests.support.sound_days import channels, satellites_m
 
 SIGNAL, SATELLITE, SYSTEM = edit.SIGNAL, edit.SATELLITE, edit.SYSTEM

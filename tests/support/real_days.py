@@ -3,7 +3,7 @@
 from datetime import date
 from functools import cache
 
-from ionograd.warehouse.solve.station_day import solve_station_day
+from ionograd.warehouse.solve.station.day import solve_station_day
 from tests.support.outside import outside
 from tests.support.station_days import station_day_inputs
 

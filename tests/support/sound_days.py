@@ -20,7 +20,7 @@ from ionograd.simulator.ionosphere import Weather
 from ionograd.simulator.navigation import navigation_text
 from ionograd.simulator.network import CLUSTER
 from ionograd.simulator.receiver import record
-from ionograd.warehouse.solve.station_arrays import day_start_s, glonass_channels, orbit_records
+from ionograd.warehouse.solve.station.arrays import day_start_s, glonass_channels, orbit_records
 from tests.support.outside import outside
 from tests.support.real_days import DAYS, HARD_DAYS, bias_files, real_inputs
 

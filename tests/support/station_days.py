@@ -8,7 +8,7 @@ import polars as pl
 from ionograd.ingest.members import read_members
 from ionograd.ingest.records import OBSERVATIONS, PRODUCT_SCHEMAS, ObservationBlock
 from ionograd.warehouse.settings import Settings
-from ionograd.warehouse.solve.station_inputs import MARGIN, Receiver, StationDayInputs
+from ionograd.warehouse.solve.station.inputs import MARGIN, Receiver, StationDayInputs
 
 _EXTRA = {"interval_s": pl.Float64, "setup": pl.Int32}
 

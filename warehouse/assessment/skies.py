@@ -11,7 +11,7 @@ from ...ingest.products.almanac import read_almanac
 from ...ingest.records import PRODUCT_SCHEMAS, InputError
 from ...kernels.gbas.sky import Orbits, almanac_orbits, recorded_orbits, standard_almanac
 from ..errors import WarehouseError
-from ..solve.station_arrays import orbit_records
+from ..solve.station.arrays import orbit_records
 from ..storage.catalog import connect, records
 from ..storage.layers import product_path
 from .question import Question

@@ -24,26 +24,32 @@ from ..storage.listing import list_everything
 from ..storage.publishing import GRACE, publish
 from ..user.bounds import user_bounds
 from ..user.stations import station_rules, user_positions
-from .bubbles import find_bubbles
-from .changes import all_days, drop_unused_contents, reached_days, remember_inputs, with_neighbours
-from .compaction import compact
 from .compiler import Compiler
-from .failures import MACHINE_TROUBLE, failed_days
-from .fronts import find_fronts
-from .healing import Healing
-from .maps import compare_maps
-from .overlap import choose_winners
-from .pairs import solve_pairs
-from .roll_ups import roll_up, show_roll_ups
-from .run import OnProgress, Run
-from .second_sites import hold_pieces
-from .sites import fields_of_days, list_sites
-from .space_weather import merge_space_weather
-from .stations import solve_stations
-from .statistics import build_statistics
+from .intake.overlap import choose_winners
+from .intake.second_sites import hold_pieces
+from .running.failures import MACHINE_TROUBLE, failed_days
+from .running.run import OnProgress, Run
+from .running.workers import open_workers
+from .stages.bubbles import find_bubbles
+from .stages.changes import (
+    all_days,
+    drop_unused_contents,
+    reached_days,
+    remember_inputs,
+    with_neighbours,
+)
+from .stages.fronts import find_fronts
+from .stages.maps import compare_maps
+from .stages.pairs import solve_pairs
+from .stages.sites import fields_of_days, list_sites
+from .stages.space_weather import merge_space_weather
+from .stages.stations import solve_stations
+from .stages.statistics import build_statistics
+from .stages.walls import find_walls
 from .stored_models import renew_views, views_hash
-from .walls import find_walls
-from .workers import open_workers
+from .upkeep.compaction import compact
+from .upkeep.repair import Healing
+from .upkeep.roll_ups import roll_up, show_roll_ups
 
 _CLUSTER_CORES = 64  # a guess, since its workers come and go
 

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from ...ingest.time_systems import to_gps_time
-from ...kernels.tec.maps import map_tecu, maps_from
+from ...kernels.maps import map_tecu, maps_from
 from ..shapes import MAP_DAYS, MAP_SAMPLES
 
 MAP_COLUMNS = (

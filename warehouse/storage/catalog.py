@@ -10,9 +10,9 @@ from typing import Any
 import duckdb
 
 from ..errors import WarehouseError
+from .backups import Spare, find_spares, last_published, was_published
 from .paths import duckdb_root, readable
 from .review_folder import folder_fault
-from .spares import Spare, find_spares, last_published, was_published
 
 FORMAT_VERSION = 3
 CATALOG = "warehouse.duckdb"

@@ -13,6 +13,7 @@ import polars as pl
 
 from ..errors import WarehouseError
 from ..settings import NAMES, Settings
+from .backups import UNPUBLISHED, find_spares, last_published, settle_spares, write_spare
 from .catalog import (
     CATALOG,
     Connection,
@@ -32,7 +33,6 @@ from .locks import holding
 from .migrations import create_manifest, migrate
 from .paths import writable
 from .review_folder import REVIEWS
-from .spares import UNPUBLISHED, find_spares, last_published, settle_spares, write_spare
 
 DRAFT = "draft.duckdb"
 LOCK = "load.lock"

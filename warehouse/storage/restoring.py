@@ -9,12 +9,12 @@ from typing import NamedTuple
 import duckdb
 
 from ..errors import WarehouseError
+from .backups import SPARES, Spare, find_spares, last_published
 from .catalog import CATALOG, check_format, published_states, read_through
 from .checksums import checksum
 from .damage import Damage
 from .disk import flush
 from .draft import DRAFT, rename_catalog, replace_catalog
-from .spares import SPARES, Spare, find_spares, last_published
 
 SET_ASIDE = "replaced.duckdb"
 _SPARE = f"{SPARES} (the spare catalog)"

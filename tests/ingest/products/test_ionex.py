@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from ionograd.ingest.members import read_members
 from ionograd.ingest.records import InputError
-from ionograd.kernels.tec.maps import map_tecu, maps_from
+from ionograd.kernels.maps import map_tecu, maps_from
 from tests.support.ionex_files import MIDNIGHT, ionex_maps
 from tests.support.outside import EXPECTED, outside
 from tests.support.product_files import ionex_satellite, labelled, read

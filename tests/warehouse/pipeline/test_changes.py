@@ -12,7 +12,8 @@ import ionograd
 from ionograd.simulator.network import CLUSTER, Station
 from ionograd.simulator.simulate import simulate
 from ionograd.warehouse.errors import WarehouseError
-from ionograd.warehouse.pipeline import compaction, statistics
+from ionograd.warehouse.pipeline.stages import statistics
+from ionograd.warehouse.pipeline.upkeep import compaction
 from tests.support.using import command_here, contents, copy_of, rows, value
 
 pytestmark = pytest.mark.slow

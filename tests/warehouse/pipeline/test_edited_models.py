@@ -7,7 +7,8 @@ import pytest
 import ionograd
 from ionograd.warehouse import commands
 from ionograd.warehouse.errors import WarehouseError
-from ionograd.warehouse.pipeline import compiler, statistics
+from ionograd.warehouse.pipeline import compiler
+from ionograd.warehouse.pipeline.stages import statistics
 from ionograd.warehouse.pipeline.update import Execution
 from ionograd.warehouse.reading import connect_current
 from tests.support.using import contents, copy_of, rows, value

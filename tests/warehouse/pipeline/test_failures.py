@@ -9,8 +9,9 @@ import ionograd
 from ionograd.cli.app import app
 from ionograd.simulator.network import CLUSTER
 from ionograd.simulator.simulate import simulate
-from ionograd.warehouse.pipeline import pairs, stations, update
-from ionograd.warehouse.pipeline.solve_jobs import solve_station
+from ionograd.warehouse.pipeline import update
+from ionograd.warehouse.pipeline.stages import pairs, stations
+from ionograd.warehouse.pipeline.stages.solve_jobs import solve_station
 from tests.support.using import command, contents, copy_of, rows, value
 
 pytestmark = pytest.mark.slow

@@ -14,7 +14,7 @@ import pytest
 
 import ionograd
 from ionograd.warehouse.errors import WarehouseError
-from ionograd.warehouse.pipeline.workers import LocalWorkers
+from ionograd.warehouse.pipeline.running.workers import LocalWorkers
 from tests.support.using import IONOGRAD, command, contents, copy_of, value
 
 pytestmark = pytest.mark.slow

@@ -10,9 +10,11 @@ from ionograd.simulator.network import CLUSTER
 from ionograd.simulator.simulate import simulate
 from ionograd.simulator.walls import Wall
 from ionograd.warehouse import commands
-from ionograd.warehouse.pipeline import roll_up_job, roll_ups, steps, update
+from ionograd.warehouse.pipeline import update
 from ionograd.warehouse.pipeline.compiler import compiled_project
+from ionograd.warehouse.pipeline.intake import load_batches as steps
 from ionograd.warehouse.pipeline.update import Execution
+from ionograd.warehouse.pipeline.upkeep import roll_up_job, roll_ups
 from ionograd.warehouse.reading import write_current_copy
 from ionograd.warehouse.storage.catalog import connect_catalog
 from ionograd.warehouse.storage.layers import ROLLED_UP_FROM

@@ -8,8 +8,8 @@ import pytest
 from ionograd.warehouse import commands
 from ionograd.warehouse.checking import check
 from ionograd.warehouse.errors import WarehouseError
-from ionograd.warehouse.pipeline import steps
-from ionograd.warehouse.pipeline.read_job import ReadTask
+from ionograd.warehouse.pipeline.intake import load_batches as steps
+from ionograd.warehouse.pipeline.intake.read_job import ReadTask
 from ionograd.warehouse.pipeline.update import Execution
 from tests.support.using import contents, rows
 

@@ -6,8 +6,8 @@ from datetime import datetime
 import polars as pl
 import pytest
 
-from ionograd.warehouse.solve import station_day
-from ionograd.warehouse.solve.station_biases import station_biases
+from ionograd.warehouse.solve.biases.one_day import station_biases
+from ionograd.warehouse.solve.station import day as station_day
 from tests.support import figures
 from tests.support.figures import HIGH, VTEC
 from tests.support.real_days import HARD_DAYS, real_day, real_inputs

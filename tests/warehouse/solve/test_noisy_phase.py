@@ -10,7 +10,7 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from ionograd.warehouse.solve.station_day import solve_station_day
+from ionograd.warehouse.solve.station.day import solve_station_day
 from tests.support import misfits
 from tests.support.outside import outside
 from tests.support.real_days import real_inputs

@@ -11,8 +11,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ionograd.kernels.constants import LIGHT_SPEED_M_S
-from ionograd.warehouse.solve.station_day import solve_station_day
-from ionograd.warehouse.solve.station_inputs import Receiver
+from ionograd.warehouse.solve.station.day import solve_station_day
+from ionograd.warehouse.solve.station.inputs import Receiver
 from tests.support.figures import HIGH, KEY, VTEC, rms
 from tests.support.misfits import hours, only
 from tests.support.outside import outside

@@ -12,8 +12,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from polars.testing import assert_frame_equal
 
-from ionograd.warehouse.solve.station_arrays import count_samples
-from ionograd.warehouse.solve.station_day import solve_station_day, station_fix
+from ionograd.warehouse.solve.station.arrays import count_samples
+from ionograd.warehouse.solve.station.day import solve_station_day, station_fix
 from tests.support import misfits
 from tests.support.figures import HIGH, KEY
 from tests.support.misfits import SATELLITE, SIGNAL, SYSTEM, TIME, hours, only

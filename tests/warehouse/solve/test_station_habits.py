@@ -12,8 +12,8 @@ from polars.testing import assert_frame_equal
 
 from ionograd.simulator.network import STUDY_SITES
 from ionograd.warehouse import shapes
-from ionograd.warehouse.solve.station_arrays import count_samples
-from ionograd.warehouse.solve.station_day import solve_station_day
+from ionograd.warehouse.solve.station.arrays import count_samples
+from ionograd.warehouse.solve.station.day import solve_station_day
 from tests.support.added_slips import choose_slips, outcomes, with_slips
 from tests.support.figures import HIGH, KEY, simulated_day
 from tests.support.real_days import DAYS, bias_files, real_day, real_inputs

@@ -6,8 +6,8 @@ import polars as pl
 import pytest
 
 from ionograd.ingest.records import CODE_BIASES, KEPLER
-from ionograd.kernels.tec.bias_lines import Line
-from ionograd.warehouse.solve.station_published import known_biases
+from ionograd.kernels.biases.parameters import Line
+from ionograd.warehouse.solve.biases.published import known_biases
 
 NOON = datetime(2024, 1, 10, 12)
 C1_P2 = ("1C", "2W")

@@ -10,7 +10,7 @@ from ionograd.kernels.pairs.baselines import baselines
 from ionograd.simulator.simulate import simulate
 from ionograd.warehouse.settings import Settings
 from ionograd.warehouse.solve.pair_day import ARC_COLUMNS, solve_pair_day
-from ionograd.warehouse.solve.station_day import solve_station_day
+from ionograd.warehouse.solve.station.day import solve_station_day
 from tests.support.station_days import station_day_inputs
 
 

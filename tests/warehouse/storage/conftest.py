@@ -24,6 +24,6 @@ def warehouse(tiny, tmp_path):
 def _jobs_run_here(monkeypatch):
     """Starting a worker costs more than these tests' jobs."""
     monkeypatch.setattr(
-        "ionograd.warehouse.pipeline.workers.LocalWorkers.run",
+        "ionograd.warehouse.pipeline.running.workers.LocalWorkers.run",
         lambda _, job, tasks, *chores: ((task, job(task)) for task in tasks),
     )

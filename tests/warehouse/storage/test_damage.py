@@ -10,8 +10,9 @@ from ionograd.simulator.network import CLUSTER
 from ionograd.simulator.simulate import simulate
 from ionograd.warehouse import commands
 from ionograd.warehouse.errors import WarehouseError
-from ionograd.warehouse.pipeline import compaction, update
+from ionograd.warehouse.pipeline import update
 from ionograd.warehouse.pipeline.update import Execution
+from ionograd.warehouse.pipeline.upkeep import compaction
 from ionograd.warehouse.query.holdings import Holdings
 from tests.support.damage import (
     cut_short,

@@ -13,7 +13,8 @@ from ionograd.ingest.records import InputError
 from ionograd.simulator.network import CLUSTER
 from ionograd.warehouse import commands
 from ionograd.warehouse.errors import WarehouseError
-from ionograd.warehouse.pipeline import intake, read_job
+from ionograd.warehouse.pipeline.intake import inputs as intake
+from ionograd.warehouse.pipeline.intake import read_job
 from ionograd.warehouse.pipeline.update import Execution
 from ionograd.warehouse.storage import draft
 from tests.support.damage import file_of, said_by

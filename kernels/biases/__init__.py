@@ -1,0 +1,1 @@
+"""The code biases of satellites and receivers: published, checked and fitted."""

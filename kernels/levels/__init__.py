@@ -1,0 +1,1 @@
+"""Each arc's level: the constant that turns phase TEC into slant TEC plus a bias."""

@@ -1,1 +1,0 @@
-"""From phase TEC to calibrated slant TEC: levels and biases."""

@@ -1,0 +1,1 @@
+"""Reading files, and deciding which of their contents count."""

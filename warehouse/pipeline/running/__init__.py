@@ -1,0 +1,1 @@
+"""Jobs, the workers that run them, and what becomes of a job that fails."""

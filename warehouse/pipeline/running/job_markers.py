@@ -1,0 +1,34 @@
+"""Receipts of finished jobs, which let a load that was stopped go on where it was."""
+
+import json
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from ...storage.checksums import is_as_written
+from ...storage.disk import replacing
+from ...storage.layers import digest
+
+
+def _path(root: Path, name: str) -> Path:
+    return root / "work" / "receipts" / f"{name}.json"
+
+
+def write_receipt(root: Path, name: str, result: Any, files: Iterable[str]) -> None:
+    """`result` is plain values, and `files` are what the job wrote, relative to the warehouse."""
+    body = json.dumps({"result": result, "files": list(files)})
+    with replacing(_path(root, name)) as scratch:
+        scratch.write_text(f"{digest(body)}\n{body}", encoding="utf-8")
+
+
+def read_receipt(root: Path, name: str) -> Any:
+    """The job's result, or None unless it finished, and the receipt and its files are unchanged."""
+    try:
+        seal, _, body = _path(root, name).read_text("utf-8", "replace").partition("\n")
+    except FileNotFoundError:
+        return None
+    if seal != digest(body):
+        return None
+    receipt = json.loads(body)
+    whole = all(is_as_written(root, path) for path in receipt["files"])
+    return receipt["result"] if whole else None

@@ -1,0 +1,1 @@
+"""The code biases of a station-day."""

@@ -1,0 +1,1 @@
+"""One station-day, from its observations to slant TEC."""
