@@ -42,9 +42,9 @@ from .measure import IONOGRAD, table
 # The command, with limits under which a few days make a long load and a large warehouse.
 _IN_STEPS = """from ionograd.cli.main import main
 from ionograd.warehouse.pipeline import roll_ups, steps
-steps.FEWEST_STEP_FILES, steps.FEWEST_STEP_DAYS, roll_ups.FEWEST_STATION_DAYS = 1, 6, 20
+steps.FEWEST_BATCH_FILES, steps.FEWEST_BATCH_DAYS, roll_ups.FEWEST_STATION_DAYS = 1, 6, 20
 main()"""
-_STEP_DAYS = (6, 14)  # loaded by the end of each step but the last
+_BATCH_DAYS = (6, 14)  # loaded by the end of each step but the last
 
 
 class Trial:
@@ -64,10 +64,10 @@ class Trial:
         self.after = contents(warehouse)
         self.states = {"as it was": contents(self.start), "finished": self.after}
         assert self.after != self.states["as it was"] and self.after["reviews"][0] == 1
-        assert value(warehouse, "select max(number) from store.states") == len(_STEP_DAYS) + 2
+        assert value(warehouse, "select max(number) from store.states") == len(_BATCH_DAYS) + 2
 
         stepwise = shutil.copytree(self.start, scratch / "stepwise")
-        for step, count in enumerate(_STEP_DAYS, 1):
+        for step, count in enumerate(_BATCH_DAYS, 1):
             names = [f"*_{day:%Y%j}*" for day in days[1 : 1 + count]]
             ionograd.load([path for name in names for path in self.files.rglob(name)], stepwise)
             self.states[f"after step {step}"] = contents(stepwise)

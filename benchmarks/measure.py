@@ -50,7 +50,7 @@ def stages_s(files: Path, warehouse: Path, **overrides: str) -> dict[str, float]
     began: dict[str, float] = {}
 
     def on_progress(stage: str, done: int, total: int) -> None:
-        if stage == commands.STEPS:  # it spans the others
+        if stage == commands.BATCHES:  # it spans the others
             return
         now = time.perf_counter()
         spans[stage] = spans.get(stage, 0) + now - (began[stage] if done else now)

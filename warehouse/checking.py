@@ -29,7 +29,7 @@ from .user.reviews import altered_reviews
 @dataclass(frozen=True)
 class Findings:
     files: int  # that the catalog lists
-    damage: Damage  # to them, the catalog and its spare
+    damage: Damage  # to them, the catalog and its backup
     to_load_again: list[str]  # the raw files whose stored copies can't be saved
     awaited: list[str]  # files that an earlier repair found missing or damaged, and still are
     returned: list[str]  # such files that are back
@@ -82,7 +82,7 @@ def repair(warehouse: Path, execution: Execution, found: Findings) -> Findings:
     # A load may have run since the check.
     with updating(root, execution, {}) as update:
         files = update.run.draft.published_files
-        update.healing.repair(altered(root, among(files, found.damage.keys() & files.keys())))
+        update.repair.mend(altered(root, among(files, found.damage.keys() & files.keys())))
         update.finish()
     with _manifest(root) as (db, catalog):
         files = listed_files(db)
@@ -102,7 +102,7 @@ def repair(warehouse: Path, execution: Execution, found: Findings) -> Findings:
 
 @contextmanager
 def _manifest(root: Path) -> Iterator[tuple[Connection, CatalogState]]:
-    """A copy of the catalog, or of its spare if that is better, in today's format."""
+    """A copy of the catalog, or of its backup if that is better, in today's format."""
     with TemporaryDirectory(prefix="ionograd-") as folder:
         catalog = examine_catalog(root, Path(folder, CATALOG))
         with duckdb.connect(Path(folder, CATALOG)) as db:

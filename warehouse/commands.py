@@ -20,7 +20,7 @@ from .pipeline.intake.inputs import (
     reading_recipe,
     unread,
 )
-from .pipeline.intake.load_batches import in_steps
+from .pipeline.intake.load_batches import in_batches
 from .pipeline.intake.read_job import ReadTask
 from .pipeline.update import Execution, Update, updating
 from .pipeline.upkeep.forgetting import Forgotten, forget_inputs
@@ -28,7 +28,7 @@ from .storage.catalog import require_warehouse, scalar
 from .user.bounds import keep_bounds
 from .user.stations import keep_stations, station_rules
 
-STEPS = "Steps to publish"  # the stage of progress that spans a long load
+BATCHES = "Batches to publish"  # the stage of progress that spans a long load
 
 
 def load(
@@ -53,33 +53,33 @@ def load(
         run, root = update.run, update.run.draft.root
         _keep_user_tables(root, stations, bounds)
         rules = station_rules(root)
-        update.healing.expect_again([source.text for source in sources if source.size_bytes > 0])
+        update.repair.expect_again([source.text for source in sources if source.size_bytes > 0])
         tasks = unread(run, sources, reader, rules)
         if run.draft.is_new:
             update.compiler.start()
-            run.chores.append(field_model)
+            run.idle_tasks.append(field_model)
         from_datasets = read_datasets(run, datasets, rules)
-        renewed, solved = _load_in_steps(update, tasks, from_datasets)
+        renewed, solved = _load_in_batches(update, tasks, from_datasets)
         paths = [source.text for source in sources] + [row["path"] for row in from_datasets]
         return load_result(root, paths, *solved, renewed=renewed)
 
 
-def _load_in_steps(
+def _load_in_batches(
     update: Update, tasks: dict[ReadTask, InputFile], from_datasets: list[dict[str, Any]]
 ) -> tuple[set[str], tuple[int, int]]:
     """Gives the paths that had something new, and how much was solved."""
     run, renewed = update.run, set()
     files_held = scalar(run.draft.db, "select count(*) from store.inputs")
-    *earlier, last = ({t: tasks[t] for t in step} for step in in_steps(list(tasks), files_held))
+    *earlier, last = ({t: tasks[t] for t in batch} for batch in in_batches(list(tasks), files_held))
 
     def report(done: int) -> None:
         if earlier:
-            run.on_progress(STEPS, done, len(earlier) + 1)
+            run.on_progress(BATCHES, done, len(earlier) + 1)
 
-    for done, step in enumerate(earlier):
+    for done, batch in enumerate(earlier):
         report(done)
-        renewed |= enter_inputs(run, list(read_files(run, step)))
-        update.publish_step()
+        renewed |= enter_inputs(run, list(read_files(run, batch)))
+        update.publish_batch()
     report(len(earlier))
     renewed |= enter_inputs(run, [*read_files(run, last), *from_datasets])
     solved = update.finish()

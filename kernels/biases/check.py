@@ -1,13 +1,14 @@
 """Which claimed biases the observations refute, by Baarda's data snooping.
 
-The observations give normal equations N·b = r in the lines' biases. The claims are a prior
+The observations give normal equations N·b = r in the parameters' biases. The claims are a prior
 b ~ Normal(m, P), where P also holds the fit's own errors. With
 
     α = (I + N·P)⁻¹·(r − N·m),    K = (I + N·P)⁻¹·N
 
 an error along a direction u is estimated as uᵀα / uᵀKu, and its w-test is w = uᵀα / √(uᵀKu), which
-is standard normal if the claims hold. The directions tried are one line, the lines of one receiver
-bias, and all the receiver biases together. The worst is set free, and the tests are run again.
+is standard normal if the claims hold. The directions tried are one parameter, the parameters of one
+receiver bias, and all the receiver biases together. The worst is set free, and the tests are run
+again.
 """
 
 from dataclasses import dataclass
@@ -17,24 +18,26 @@ import numpy as np
 from ..constants import Bools, Floats
 from .fit import BiasEvidence, BiasPriors
 
-# Of the w-test. A day has up to a hundred lines, and their errors have heavier tails than a
+# Of the w-test. A day has up to a hundred parameters, and their errors have heavier tails than a
 # receiver's, which is a mean over many.
 _SATELLITE_SIGMAS, _RECEIVER_SIGMAS = 5.0, 4.0
-_LINE_MODEL_SHARE = 0.4  # the fit's error on one line, over the error that all lines share
-# More variance, in units of a line's formal one. Where that is large its arcs disagree, as in a
-# storm, and the fit may have believed the wrong ones.
+_PARAMETER_MODEL_SHARE = (
+    0.4  # the fit's error on one parameter, over the error that all parameters share
+)
+# More variance, in units of a parameter's formal one. Where that is large its arcs disagree, as in
+# a storm, and the fit may have believed the wrong ones.
 _FORMAL_EXCESS = 2.0
 _FORMAL_DOUBLES_AT_TECU = 5.0  # and the larger the formal sigma, the more it understates
 _FREED_SIGMA_TECU = 1000.0  # so wide that only the data decide
 # Where more than this share of a group's satellites fail, the rest passed by chance.
 _MOST_FAILED_SHARE, _FEW_FAILED = 0.25, 2
-# A receiver's bias also fails if it takes so many lines' TEC so far below zero.
-_NEGATIVE_LINES, _NEGATIVE_SIGMAS = 2, 2.0
+# A receiver's bias also fails if it takes so many parameters' TEC so far below zero.
+_NEGATIVE_PARAMETERS, _NEGATIVE_SIGMAS = 2, 2.0
 
 
 @dataclass(frozen=True)
 class Refuted:
-    """Per line, which part of its claim failed."""
+    """Per parameter, which part of its claim failed."""
 
     satellite: Bools
     receiver: Bools
@@ -45,7 +48,7 @@ class Refuted:
 class _Suspects:
     """A row for each direction in which the claims may be wrong."""
 
-    lines: Bools  # shaped (suspect, line)
+    parameters: Bools  # shaped (suspect, parameter)
     is_receiver: Bools
 
     @property
@@ -58,16 +61,18 @@ def _suspects(priors: BiasPriors, satellite: Bools, receiver: Bools) -> _Suspect
     groups = np.unique(priors.group[receiver])[:, None] == priors.group
     # Receiver biases that are all wrong alike would vouch for each other.
     together = receiver[None] if len(groups) > 1 else groups[:0]
-    lines = np.concatenate([single, groups, together])
-    return _Suspects(lines, np.arange(len(lines)) >= len(single))
+    parameters = np.concatenate([single, groups, together])
+    return _Suspects(parameters, np.arange(len(parameters)) >= len(single))
 
 
 def _covariance(evidence: BiasEvidence, priors: BiasPriors) -> Floats:
-    """P: the claims' own errors, the fit's on each line, and the fit's on all lines alike."""
+    """P: the claims' own errors, the fit's on each parameter, and the fit's on all alike."""
     formal_tecu2 = 1 / np.maximum(np.diag(evidence.normals.matrix), _FREED_SIGMA_TECU**-2)
     excess = _FORMAL_EXCESS * (1 + np.sqrt(formal_tecu2) / _FORMAL_DOUBLES_AT_TECU)
-    line_tecu2 = (_LINE_MODEL_SHARE * evidence.model_sigma_tecu) ** 2 + excess * formal_tecu2
-    own_tecu2 = priors.own_sigma_tecu**2 + line_tecu2
+    parameter_tecu2 = (
+        _PARAMETER_MODEL_SHARE * evidence.model_sigma_tecu
+    ) ** 2 + excess * formal_tecu2
+    own_tecu2 = priors.own_sigma_tecu**2 + parameter_tecu2
     return priors.shared_tecu2 + np.diag(own_tecu2) + evidence.model_sigma_tecu**2
 
 
@@ -86,7 +91,7 @@ def _misfit(
 def _snoop(evidence: BiasEvidence, priors: BiasPriors, suspects: _Suspects) -> tuple[Bools, float]:
     """The suspects that fail, and the log likelihood."""
     mean_tecu, covariance = priors.mean_tecu, _covariance(evidence, priors)
-    directions, failed = suspects.lines.astype(float), np.zeros(len(suspects.lines), bool)
+    directions, failed = suspects.parameters.astype(float), np.zeros(len(suspects.parameters), bool)
     # A plume can pass for one satellite's bias, but not for the receiver's.
     storm_tecu2 = directions @ evidence.storm_sigma_tecu**2 * ~suspects.is_receiver
     while True:
@@ -105,26 +110,26 @@ def _snoop(evidence: BiasEvidence, priors: BiasPriors, suspects: _Suspects) -> t
         covariance = covariance + _FREED_SIGMA_TECU**2 * np.outer(*directions[[worst, worst]])
 
 
-def _in_group(priors: BiasPriors, lines: Bools) -> Floats:
-    """Per line, how many of these lines its group has."""
-    return np.bincount(priors.group, lines)[priors.group].astype(float)
+def _in_group(priors: BiasPriors, parameters: Bools) -> Floats:
+    """Per parameter, how many of these parameters its group has."""
+    return np.bincount(priors.group, parameters)[priors.group].astype(float)
 
 
 def _makes_tec_negative(evidence: BiasEvidence, priors: BiasPriors, standing: Bools) -> Bools:
-    """Per line, whether its group does. On a quiet night this is sharper than the fit."""
+    """Per parameter, whether its group does. On a quiet night this is sharper than the fit."""
     sigma_tecu = np.hypot(priors.own_sigma_tecu, priors.group_sigma_tecu)
     negative = priors.mean_tecu - evidence.ceiling_tecu > _NEGATIVE_SIGMAS * sigma_tecu
-    return _in_group(priors, negative & standing) >= _NEGATIVE_LINES
+    return _in_group(priors, negative & standing) >= _NEGATIVE_PARAMETERS
 
 
 def refuted_claims(
     evidence: BiasEvidence, priors: BiasPriors, satellite: Bools, receiver: Bools
 ) -> Refuted:
-    """`satellite` and `receiver` mark the lines whose priors make such a claim."""
+    """`satellite` and `receiver` mark the parameters whose priors make such a claim."""
     suspects = _suspects(priors, satellite, receiver)
     failed, log_likelihood = _snoop(evidence, priors, suspects)
-    bad_satellite = (failed & ~suspects.is_receiver) @ suspects.lines
-    bad_receiver = (failed & suspects.is_receiver) @ suspects.lines
+    bad_satellite = (failed & ~suspects.is_receiver) @ suspects.parameters
+    bad_receiver = (failed & suspects.is_receiver) @ suspects.parameters
     bad_receiver |= receiver & _makes_tec_negative(evidence, priors, ~bad_satellite)
     allowed = np.maximum(_MOST_FAILED_SHARE * _in_group(priors, satellite), _FEW_FAILED)
     bad_satellite |= satellite & (_in_group(priors, bad_satellite) > allowed)

@@ -1,14 +1,14 @@
 """Code biases from the way that levelled TEC varies with elevation, all systems together.
 
-`sky_model` gives, per block of time, a quadratic form in the arcs' offsets. Here
+`vtec_model` gives, per block of time, a quadratic form in the arcs' offsets. Here
 
-    o_a = b_line(a) + e_a + c,    e_a ~ t₄(0, σ_a),    b = mean + own error + receiver's error
+    o_a = b_parameter(a) + e_a + c,    e_a ~ t₄(0, σ_a),    b = mean + own error + receiver's error
 
-where a line is one bias parameter: a satellite with its pair of codes. t₄ is Student's t with four
-degrees of freedom, and c is the error of the ionosphere's model, which all lines share. The fit is
-by iteratively reweighted least squares: each round solves the Gaussian problem, then renews the
-variances of the arcs' errors and of the blocks. A rough block gets a large variance, and so little
-weight. Last, the result is conditioned on the ionosphere's TEC not being negative.
+where a parameter is one bias parameter: a satellite with its pair of codes. t₄ is Student's t with
+four degrees of freedom, and c is the error of the ionosphere's model, which all parameters share.
+The fit is by iteratively reweighted least squares: each round solves the Gaussian problem, then
+renews the variances of the arcs' errors and of the blocks. A rough block gets a large variance, and
+so little weight. Last, the result is conditioned on the ionosphere's TEC not being negative.
 """
 
 from dataclasses import dataclass, replace
@@ -25,9 +25,9 @@ from .vtec_model import (
     DEPTH_PER_ROUGHNESS,
     SHELL_M,
     BiasSamples,
-    SkyBlock,
+    VtecBlock,
     mean_vtec_tecu,
-    sky_blocks,
+    vtec_blocks,
 )
 
 _ROUNDS = 5  # of reweighting
@@ -41,7 +41,8 @@ _BLOCK_VARIANCE_TECU2, _BLOCK_VARIANCE_FREEDOM = 25.0, 4
 _MODEL_ERROR_TECU, _MODEL_ERROR_SHARE = 2.0, 0.05
 # A file with no calm hours has a further error: a share of its blocks' sigma beyond a calm one.
 _ROUGH_ERROR_SHARE, _CALM_BLOCK_TECU = 0.25, 10.0
-# Blocks rougher than bubbles make them hold plumes, which one line can see alone and throughout.
+# Blocks rougher than bubbles make them hold plumes, which one parameter can see alone and
+# throughout.
 _STORM_ERROR_SHARE, _STORM_BLOCK_TECU = 3.0, 20.0
 # A short file sees one sky, whose bubble or crest can pass for a bias. So in the sigma, and as
 # evidence against a claim, its normals count for less: half at the first span, and no less
@@ -57,7 +58,7 @@ Site = tuple[float, float]  # latitude and longitude, in radians
 
 @dataclass(frozen=True)
 class BiasPriors(Columns):
-    """Per line: bias = mean + an error of its own + an error shared with its receiver group."""
+    """Each bias is its mean, an error of its own, and one shared with its receiver group."""
 
     mean_tecu: Floats
     own_sigma_tecu: Floats
@@ -86,12 +87,12 @@ class Normals:
 
 @dataclass(frozen=True)
 class BiasEvidence:
-    """What the observations alone say of the lines' biases."""
+    """What the observations alone say of the parameters' biases."""
 
     normals: Normals
-    model_sigma_tecu: float  # an error common to all lines, which the normals know nothing of
-    storm_sigma_tecu: Floats  # a further error of each line that is seen only in a storm
-    ceiling_tecu: Floats  # a larger bias makes the line's TEC negative
+    model_sigma_tecu: float  # an error common to all parameters, which the normals know nothing of
+    storm_sigma_tecu: Floats  # a further error of each parameter that is seen only in a storm
+    ceiling_tecu: Floats  # a larger bias makes the parameter's TEC negative
 
 
 @dataclass(frozen=True)
@@ -101,7 +102,7 @@ class _Posterior:
     prior_precision: Floats
     data: Normals  # the observations' share in both
     block_sigma_tecu: float  # of the blocks by their weight, so near that of the calmest
-    line_block_sigma_tecu: Floats  # the same, of the blocks in which each line is seen
+    parameter_block_sigma_tecu: Floats  # the same, of the blocks in which each parameter is seen
 
 
 def _mean_vtec_prior(samples: BiasSamples, arcs: int) -> Normals:
@@ -112,7 +113,7 @@ def _mean_vtec_prior(samples: BiasSamples, arcs: int) -> Normals:
     return Normals(np.outer(row, row), row * excess)
 
 
-def _offset_normals(prior: Normals, blocks: list[SkyBlock], variances: list[float]) -> Normals:
+def _offset_normals(prior: Normals, blocks: list[VtecBlock], variances: list[float]) -> Normals:
     matrix, right = prior.matrix.copy(), prior.right.copy()
     for block, variance in zip(blocks, variances, strict=True):
         matrix[np.ix_(block.arcs, block.arcs)] += block.normal[:-1, :-1] / variance
@@ -125,7 +126,7 @@ def _without_level_errors(
 ) -> tuple[Normals, Floats]:
     """Normal equations in the biases, by the Schur complement that eliminates the arcs' errors.
 
-    `member` is 1 where an arc (row) belongs to a line (column). The second result G gives the
+    `member` is 1 where an arc (row) belongs to a parameter (column). The second result G gives the
     errors back: e = G[:, −1] − G[:, :−1]·b.
     """
     coupled = np.column_stack([offsets.matrix @ member, offsets.right])
@@ -134,12 +135,14 @@ def _without_level_errors(
     return Normals(reduced[:, :-1], reduced[:, -1]), np.asarray(gain, float)
 
 
-def _block_variance(block: SkyBlock, offset_tecu: Floats) -> float:
+def _block_variance(block: VtecBlock, offset_tecu: Floats) -> float:
     squares = block.squares(offset_tecu) + _BLOCK_VARIANCE_TECU2 * _BLOCK_VARIANCE_FREEDOM
     return squares / (block.freedom + _BLOCK_VARIANCE_FREEDOM)
 
 
-def _line_block_sigmas(blocks: list[SkyBlock], variances: list[float], member: Floats) -> Floats:
+def _parameter_block_sigmas(
+    blocks: list[VtecBlock], variances: list[float], member: Floats
+) -> Floats:
     seen = np.array([member[block.arcs].any(axis=0) for block in blocks])
     return np.sqrt(seen.sum(axis=0) / np.maximum(1 / np.array(variances) @ seen, 1e-9))
 
@@ -147,8 +150,8 @@ def _line_block_sigmas(blocks: list[SkyBlock], variances: list[float], member: F
 def _posterior(samples: BiasSamples, priors: BiasPriors, latitude_rad: float) -> _Posterior:
     _, first, arc = np.unique(samples.arc, return_index=True, return_inverse=True)
     samples = replace(samples, arc=arc)
-    member = np.eye(len(priors.group))[samples.line[first]]
-    blocks, vtec_prior = sky_blocks(samples, latitude_rad), _mean_vtec_prior(samples, len(first))
+    member = np.eye(len(priors.group))[samples.parameter[first]]
+    blocks, vtec_prior = vtec_blocks(samples, latitude_rad), _mean_vtec_prior(samples, len(first))
     variances = [_BLOCK_VARIANCE_TECU2] * len(blocks)
     level_tecu2 = samples.level_sigma_tecu[first] ** 2
     prior_precision = np.linalg.inv(priors.shared_tecu2 + priors.own_tecu2)
@@ -165,7 +168,7 @@ def _posterior(samples: BiasSamples, priors: BiasPriors, latitude_rad: float) ->
         variances = [_block_variance(block, offset_tecu) for block in blocks]
     block_sigma_tecu = harmonic_mean(variances or [_BLOCK_VARIANCE_TECU2]) ** 0.5
     bias_tecu, prior_precision = np.asarray(bias_tecu, float), np.asarray(prior_precision, float)
-    sigmas_tecu = block_sigma_tecu, _line_block_sigmas(blocks, variances, member)
+    sigmas_tecu = block_sigma_tecu, _parameter_block_sigmas(blocks, variances, member)
     return _Posterior(bias_tecu, level_error_tecu[arc], prior_precision, data, *sigmas_tecu)
 
 
@@ -174,23 +177,23 @@ def _lasting(samples: BiasSamples) -> BiasSamples:
     return samples.take(length[samples.arc] >= min(_LASTING_SAMPLES, length.max()))
 
 
-def _ceilings_tecu(samples: BiasSamples, lines: int) -> Floats:
-    """Per line, the largest bias that leaves no lasting arc's TEC clearly below zero."""
+def _ceilings_tecu(samples: BiasSamples, parameters: int) -> Floats:
+    """Per parameter, the largest bias that leaves no lasting arc's TEC clearly below zero."""
     lasting = _lasting(samples)
     highest_tecu = lasting.levelled_tecu + _NEGATIVE_LEVEL_SIGMAS * lasting.level_sigma_tecu
-    ceiling_tecu = np.full(lines, np.inf)
-    np.minimum.at(ceiling_tecu, lasting.line, highest_tecu)
+    ceiling_tecu = np.full(parameters, np.inf)
+    np.minimum.at(ceiling_tecu, lasting.parameter, highest_tecu)
     return ceiling_tecu
 
 
-def _not_negative(stec_tecu: Floats, line: Ints, covariance: Floats) -> Floats:
+def _not_negative(stec_tecu: Floats, parameter: Ints, covariance: Floats) -> Floats:
     """The change of the biases, given that the lowest slant TEC is not negative.
 
     The lowest is a quantile m, with the sigma σ of the biases under it. The mean of a Gaussian
     that is cut off at zero lies higher by σ·φ(m/σ) / Φ(m/σ). All biases follow by their covariance.
     """
     lowest_tecu = float(np.quantile(stec_tecu, _LOWEST_SHARE))
-    under = line[stec_tecu <= lowest_tecu]
+    under = parameter[stec_tecu <= lowest_tecu]
     share = np.bincount(under, minlength=len(covariance)) / len(under)
     sigma_tecu = sqrt(share @ covariance @ share)
     score = lowest_tecu / sigma_tecu
@@ -205,7 +208,7 @@ def _below_plasmasphere(samples: BiasSamples, site: Site) -> BiasSamples:
 
 
 def _with_common_error(data: Normals, weight: float, sigma_tecu: float) -> Normals:
-    """The weighted normals, once an unknown error that all lines share is eliminated."""
+    """The weighted normals, once an unknown error that all parameters share is eliminated."""
     matrix, right = weight * data.matrix, weight * data.right
     coupling = matrix.sum(axis=1)
     gain = coupling / (coupling.sum() + sigma_tecu**-2)
@@ -221,11 +224,11 @@ def _span_weight(samples: BiasSamples) -> float:
 
 
 def fit_biases(samples: BiasSamples, priors: BiasPriors, site: Site) -> tuple[Floats, Floats]:
-    """Each line's bias and its sigma, in TECU, from thinned samples."""
+    """Each parameter's bias and its sigma, in TECU, from thinned samples."""
     holes_tecu = DEPTH_PER_ROUGHNESS * samples.roughness_tecu
     samples = replace(
         samples,
-        levelled_tecu=samples.levelled_tecu - priors.mean_tecu[samples.line],
+        levelled_tecu=samples.levelled_tecu - priors.mean_tecu[samples.parameter],
         level_sigma_tecu=np.hypot(samples.level_sigma_tecu, holes_tecu),
     )
     samples = _below_plasmasphere(samples, site)
@@ -235,8 +238,8 @@ def fit_biases(samples: BiasSamples, priors: BiasPriors, site: Site) -> tuple[Fl
     data = _with_common_error(found.data, _span_weight(samples), model_tecu)
     covariance = np.asarray(np.linalg.inv(found.prior_precision + data.matrix), float)
     bias_tecu = covariance @ data.right
-    stec_tecu = samples.levelled_tecu - bias_tecu[samples.line] - found.level_error_tecu
-    bias_tecu += _not_negative(stec_tecu, samples.line, covariance)
+    stec_tecu = samples.levelled_tecu - bias_tecu[samples.parameter] - found.level_error_tecu
+    bias_tecu += _not_negative(stec_tecu, samples.parameter, covariance)
     return priors.mean_tecu + bias_tecu, np.sqrt(np.diag(covariance))
 
 
@@ -250,5 +253,7 @@ def bias_evidence(samples: BiasSamples, vague: BiasPriors, site: Site) -> BiasEv
     model_tecu = _model_sigma_tecu(samples, found.bias_tecu)
     weight = _span_weight(samples)
     data = Normals(found.data.matrix * weight, found.data.right * weight)
-    storm_tecu = _STORM_ERROR_SHARE * np.maximum(found.line_block_sigma_tecu - _STORM_BLOCK_TECU, 0)
+    storm_tecu = _STORM_ERROR_SHARE * np.maximum(
+        found.parameter_block_sigma_tecu - _STORM_BLOCK_TECU, 0
+    )
     return BiasEvidence(data, model_tecu, storm_tecu, _ceilings_tecu(samples, len(vague.group)))

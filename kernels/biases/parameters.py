@@ -1,4 +1,4 @@
-"""A line is what shares one bias: a satellite, a pair of codes and a receiver."""
+"""A parameter is what shares one bias: a satellite, a pair of codes and a receiver."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ _ONLY_BEIDOU_3 = ("1", "5", "8", "7D", "7P", "7Z")  # B1C, B2a, B2a+b and B2b
 
 
 @dataclass(frozen=True)
-class Line:
+class BiasParameter:
     satellite: str
     codes: Codes
     tecu_per_m: float

@@ -1,9 +1,9 @@
-"""What is known of a line's bias before the fit, and how well: the best source that is loaded."""
+"""What is known of a bias before the fit, and how well: the best source that is loaded."""
 
 from dataclasses import dataclass, replace
 from math import hypot
 
-from .parameters import Line
+from .parameters import BiasParameter
 from .products import P_CODES, BiasProduct, Codes, Dcb, bands, chained
 
 # Analysis centres differ by about this much, whatever sigmas they state.
@@ -22,26 +22,28 @@ class BiasPrior:
 
     bias_ns: float
     own_sigma_ns: float
-    group: str  # lines of one group share the receiver's part
+    group: str  # parameters of one group share the receiver's part
     group_sigma_ns: float
     source: str
     origin: str | None  # an agency, or the navigation message; None where nothing is claimed
     note: str | None
 
 
-def unknown_prior(line: Line, note: str | None) -> BiasPrior:
+def unknown_prior(parameter: BiasParameter, note: str | None) -> BiasPrior:
     sigma_ns, receiver_ns = _UNKNOWN_SATELLITE_SIGMA_NS, _UNKNOWN_RECEIVER_SIGMA_NS
-    return BiasPrior(0.0, sigma_ns, line.group, receiver_ns, "estimated", None, note)
+    return BiasPrior(0.0, sigma_ns, parameter.group, receiver_ns, "estimated", None, note)
 
 
-def corrected_prior(line: Line) -> BiasPrior:
+def corrected_prior(parameter: BiasParameter) -> BiasPrior:
     """For codes from which the satellites' biases have been taken out, by some good product."""
-    sigma_ns = hypot(_BROADCAST_SIGMA_NS, _receiver_spread_ns(line))
-    return replace(unknown_prior(line, None), own_sigma_ns=sigma_ns, group=f"{line.group} zero")
+    sigma_ns = hypot(_BROADCAST_SIGMA_NS, _receiver_spread_ns(parameter))
+    return replace(
+        unknown_prior(parameter, None), own_sigma_ns=sigma_ns, group=f"{parameter.group} zero"
+    )
 
 
-def _receiver_spread_ns(line: Line) -> float:
-    uneven = line.system == "R" or line.generation_is_unknown
+def _receiver_spread_ns(parameter: BiasParameter) -> float:
+    uneven = parameter.system == "R" or parameter.generation_is_unknown
     return _UNEVEN_RECEIVER_SIGMA_NS if uneven else _SATELLITE_FLOOR_NS
 
 
@@ -55,64 +57,70 @@ class KnownBiases:
     group_delays_ns: dict[str, dict[Codes, float]]
     receiver_changed: bool = False  # then no file says which receiver its value is for
 
-    def of(self, line: Line, sent: Codes | None = None, fit_receiver: bool = False) -> BiasPrior:
-        """`sent` names the codes whose satellite bias the line has, if they are not its own."""
-        sent, fit_receiver = sent or line.codes, fit_receiver or self.receiver_changed
-        dcbs = ((each, self._satellite(each, line.satellite, sent)) for each in self.products)
+    def of(
+        self, parameter: BiasParameter, sent: Codes | None = None, fit_receiver: bool = False
+    ) -> BiasPrior:
+        """`sent` names the codes whose satellite bias applies, if they are not its own."""
+        sent, fit_receiver = sent or parameter.codes, fit_receiver or self.receiver_changed
+        dcbs = ((each, self._satellite(each, parameter.satellite, sent)) for each in self.products)
         offers = [(product, own) for product, own in dcbs if own]
         for product, own in offers:
-            if not fit_receiver and (receiver := product.receiver_dcb(line.satellite, line.codes)):
-                return _published(line, product, own, receiver)
+            if not fit_receiver and (
+                receiver := product.receiver_dcb(parameter.satellite, parameter.codes)
+            ):
+                return _published(parameter, product, own, receiver)
         if offers:
-            return self._published_satellite(line, *offers[0])
-        note = self._lack(line)
-        if delay := self._broadcast(line.satellite, sent):
-            spread_ns = _UNEVEN_RECEIVER_SIGMA_NS if line.generation_is_unknown else 0.0
+            return self._published_satellite(parameter, *offers[0])
+        note = self._lack(parameter)
+        if delay := self._broadcast(parameter.satellite, sent):
+            spread_ns = _UNEVEN_RECEIVER_SIGMA_NS if parameter.generation_is_unknown else 0.0
             return BiasPrior(
                 delay.bias_ns,
                 hypot(delay.sigma_ns, spread_ns),
-                f"{line.group} TGD",
+                f"{parameter.group} TGD",
                 _UNKNOWN_RECEIVER_SIGMA_NS,
                 "broadcast",
                 "the navigation message",
                 note,
             )
-        return unknown_prior(line, note)
+        return unknown_prior(parameter, note)
 
-    def conventional(self, line: Line) -> list[str]:
-        """The agencies whose values for this line are a convention."""
+    def conventional(self, parameter: BiasParameter) -> list[str]:
+        """The agencies whose values for this parameter are a convention."""
         return [
             product.agency
             for product in self.products
-            if product.satellite_is_conventional(line.satellite)
-            or product.receiver_is_conventional(line.satellite)
+            if product.satellite_is_conventional(parameter.satellite)
+            or product.receiver_is_conventional(parameter.satellite)
         ]
 
     def has_p1_c1(self, satellite: str) -> bool:
         return any(product.satellite_dcb(satellite, ("1W", "1C")) for product in self.products)
 
-    def _published_satellite(self, line: Line, product: BiasProduct, own: Dcb) -> BiasPrior:
-        lack = f"which has no {line.signals} bias for {self.station}"
-        if product.receiver_is_conventional(line.satellite):
+    def _published_satellite(
+        self, parameter: BiasParameter, product: BiasProduct, own: Dcb
+    ) -> BiasPrior:
+        lack = f"which has no {parameter.signals} bias for {self.station}"
+        if product.receiver_is_conventional(parameter.satellite):
             lack = f"whose bias for {self.station} is zero by convention"
-        elif self.receiver_changed and product.receiver_dcb(line.satellite, line.codes):
+        elif self.receiver_changed and product.receiver_dcb(parameter.satellite, parameter.codes):
             lack = f"whose bias for {self.station} may be of either receiver"
         return BiasPrior(
             own.bias_ns,
-            hypot(own.sigma_ns, _receiver_spread_ns(line)),
-            f"{line.group} {self.products.index(product)}",
+            hypot(own.sigma_ns, _receiver_spread_ns(parameter)),
+            f"{parameter.group} {self.products.index(product)}",
             _UNKNOWN_RECEIVER_SIGMA_NS,
             "published_satellite",
             product.agency,
             f"{product.agency}, {lack}{_p1_remark(own)}",
         )
 
-    def _lack(self, line: Line) -> str | None:
+    def _lack(self, parameter: BiasParameter) -> str | None:
         """Why no loaded file serves."""
-        if agencies := self.conventional(line):
+        if agencies := self.conventional(parameter):
             return f"{agencies[0]}'s bias is zero by convention"
         if self.products:
-            return f"no loaded bias file has {line.signals} for {line.satellite}"
+            return f"no loaded bias file has {parameter.signals} for {parameter.satellite}"
         return "no loaded bias file is valid on this day" if self.any_loaded else None
 
     def _within_band(self, satellite: str, codes: Codes) -> Dcb:
@@ -144,12 +152,16 @@ class KnownBiases:
         return None
 
 
-def _published(line: Line, product: BiasProduct, own: Dcb, receiver: Dcb) -> BiasPrior:
-    per_satellite = line.satellite in product.receiver
+def _published(
+    parameter: BiasParameter, product: BiasProduct, own: Dcb, receiver: Dcb
+) -> BiasPrior:
+    per_satellite = parameter.satellite in product.receiver
     return BiasPrior(
         own.bias_ns + receiver.bias_ns,
-        hypot(own.sigma_ns, _SATELLITE_FLOOR_NS if per_satellite else _receiver_spread_ns(line)),
-        f"{line.group} {product.agency} receiver",
+        hypot(
+            own.sigma_ns, _SATELLITE_FLOOR_NS if per_satellite else _receiver_spread_ns(parameter)
+        ),
+        f"{parameter.group} {product.agency} receiver",
         hypot(receiver.sigma_ns, _RECEIVER_FLOOR_NS),
         "published",
         product.agency,

@@ -1,4 +1,4 @@
-"""Every line's bias: the loaded claims that the observations bear out, and a fit for the rest."""
+"""Every bias: the loaded claims that the observations bear out, and a fit for the rest."""
 
 from dataclasses import dataclass, replace
 from enum import Enum, auto
@@ -7,7 +7,7 @@ import numpy as np
 
 from .check import Refuted, refuted_claims
 from .fit import BiasEvidence, BiasPriors, Site, bias_evidence, fit_biases
-from .parameters import Line
+from .parameters import BiasParameter
 from .priors import BiasPrior, KnownBiases, corrected_prior, unknown_prior
 from .products import P_CODES
 from .vtec_model import BiasSamples, thinned
@@ -26,8 +26,8 @@ class Reading(Enum):
 
 
 @dataclass(frozen=True)
-class LineBias:
-    line: Line
+class SolvedBias:
+    parameter: BiasParameter
     reading: Reading
     claim: BiasPrior  # as it was loaded
     prior: BiasPrior  # as it was used
@@ -39,28 +39,30 @@ class LineBias:
     @property
     def claim_error_ns(self) -> float:
         """Of a claim that has both the satellite's part and the receiver's."""
-        return self.claim.bias_ns - self.bias_tecu / self.line.tecu_per_ns
+        return self.claim.bias_ns - self.bias_tecu / self.parameter.tecu_per_ns
 
 
 def _prior(
-    line: Line, reading: Reading, known: KnownBiases, fit_receiver: bool = False
+    parameter: BiasParameter, reading: Reading, known: KnownBiases, fit_receiver: bool = False
 ) -> BiasPrior:
     if reading == Reading.UNKNOWN:
-        return unknown_prior(line, None)
+        return unknown_prior(parameter, None)
     if reading == Reading.CORRECTED:
-        return corrected_prior(line)
-    if reading == Reading.P_CODES and line.is_c1_p2:
-        return known.of(line, P_CODES["G"], fit_receiver or line.declared_corrected)
-    return known.of(line, fit_receiver=fit_receiver)
+        return corrected_prior(parameter)
+    if reading == Reading.P_CODES and parameter.is_c1_p2:
+        return known.of(parameter, P_CODES["G"], fit_receiver or parameter.declared_corrected)
+    return known.of(parameter, fit_receiver=fit_receiver)
 
 
-def _in_tecu(lines: list[Line], priors: list[BiasPrior]) -> BiasPriors:
-    tecu_per_ns = np.array([line.tecu_per_ns for line in lines])
+def _in_tecu(parameters: list[BiasParameter], priors: list[BiasPrior]) -> BiasPriors:
+    tecu_per_ns = np.array([parameter.tecu_per_ns for parameter in parameters])
     group = np.unique([prior.group for prior in priors], return_inverse=True)[1]
-    group_sigma_tecu = np.zeros(len(lines))
+    group_sigma_tecu = np.zeros(len(parameters))
     np.maximum.at(group_sigma_tecu, group, -tecu_per_ns * [each.group_sigma_ns for each in priors])
     # Each GLONASS receiver delays each channel in its own way.
-    senders = [f"{e.satellite} {e.signals} {e.setup if e.system == 'R' else ''}" for e in lines]
+    senders = [
+        f"{e.satellite} {e.signals} {e.setup if e.system == 'R' else ''}" for e in parameters
+    ]
     return BiasPriors(
         tecu_per_ns * [prior.bias_ns for prior in priors],
         -tecu_per_ns * [prior.own_sigma_ns for prior in priors],
@@ -72,7 +74,7 @@ def _in_tecu(lines: list[Line], priors: list[BiasPrior]) -> BiasPriors:
 
 @dataclass(frozen=True)
 class _Claims:
-    """The priors under one reading of each line's codes, and what the observations say of them."""
+    """The priors under one reading of the codes, and what the observations say of them."""
 
     readings: list[Reading]
     priors: list[BiasPrior]
@@ -80,84 +82,98 @@ class _Claims:
 
 
 def _checked(
-    evidence: BiasEvidence, lines: list[Line], readings: list[Reading], priors: list[BiasPrior]
+    evidence: BiasEvidence,
+    parameters: list[BiasParameter],
+    readings: list[Reading],
+    priors: list[BiasPrior],
 ) -> _Claims:
     satellite = np.array([prior.origin is not None for prior in priors])
     receiver = np.array([prior.source == "published" for prior in priors])
     # A file can be wrong by any amount. A group delay is tens of TECU at most, less than a plume.
     broadcast = np.array([prior.source == "broadcast" for prior in priors])
     evidence = replace(evidence, storm_sigma_tecu=evidence.storm_sigma_tecu * broadcast)
-    refuted = refuted_claims(evidence, _in_tecu(lines, priors), satellite, receiver)
+    refuted = refuted_claims(evidence, _in_tecu(parameters, priors), satellite, receiver)
     return _Claims(readings, priors, refuted)
 
 
-def _header_reading(line: Line) -> Reading:
-    if line.declared_corrected:
+def _header_reading(parameter: BiasParameter) -> Reading:
+    if parameter.declared_corrected:
         return Reading.UNKNOWN  # the header doesn't say which biases were taken out
-    return Reading.P_CODES if line.cross_correlates else Reading.LABELLED
+    return Reading.P_CODES if parameter.cross_correlates else Reading.LABELLED
 
 
-def _rival_readings(line: Line, known: KnownBiases) -> list[Reading]:
-    if line.declared_corrected:
-        return [Reading.CORRECTED, Reading.LABELLED, *[Reading.P_CODES] * line.is_c1_p2]
-    if line.cross_correlates:
+def _rival_readings(parameter: BiasParameter, known: KnownBiases) -> list[Reading]:
+    if parameter.declared_corrected:
+        return [Reading.CORRECTED, Reading.LABELLED, *[Reading.P_CODES] * parameter.is_c1_p2]
+    if parameter.cross_correlates:
         return [Reading.LABELLED]
     # Without P1-C1 biases the two readings claim the same values.
-    return [Reading.P_CODES] if line.is_c1_p2 and known.has_p1_c1(line.satellite) else []
+    return [Reading.P_CODES] if parameter.is_c1_p2 and known.has_p1_c1(parameter.satellite) else []
 
 
 def _likeliest(
-    evidence: BiasEvidence, lines: list[Line], known: KnownBiases, by_header: _Claims
+    evidence: BiasEvidence, parameters: list[BiasParameter], known: KnownBiases, by_header: _Claims
 ) -> _Claims:
     """Tries the other readings, for one receiver and pair of codes at a time."""
     rivals: dict[str, dict[Reading, None]] = {}
-    for line in lines:
-        rivals.setdefault(line.group, {}).update(dict.fromkeys(_rival_readings(line, known)))
+    for parameter in parameters:
+        rivals.setdefault(parameter.group, {}).update(
+            dict.fromkeys(_rival_readings(parameter, known))
+        )
     best = by_header
     for group, readings in rivals.items():
         needed, before = best.refuted.log_likelihood + _OVERRULING_LOG_ODDS, best
         for reading in readings:
             tried, priors = before.readings.copy(), before.priors.copy()
-            for index in (index for index, line in enumerate(lines) if line.group == group):
-                tried[index], priors[index] = reading, _prior(lines[index], reading, known)
-            rival = _checked(evidence, lines, tried, priors)
+            for index in (
+                index for index, parameter in enumerate(parameters) if parameter.group == group
+            ):
+                tried[index], priors[index] = reading, _prior(parameters[index], reading, known)
+            rival = _checked(evidence, parameters, tried, priors)
             if rival.refuted.log_likelihood > needed:
                 best, needed = rival, rival.refuted.log_likelihood
     return best
 
 
-def _claims(samples: BiasSamples, lines: list[Line], known: KnownBiases, site: Site) -> _Claims:
-    readings = [_header_reading(line) for line in lines]
-    priors = [_prior(line, reading, known) for line, reading in zip(lines, readings, strict=True)]
+def _claims(
+    samples: BiasSamples, parameters: list[BiasParameter], known: KnownBiases, site: Site
+) -> _Claims:
+    readings = [_header_reading(parameter) for parameter in parameters]
+    priors = [
+        _prior(parameter, reading, known)
+        for parameter, reading in zip(parameters, readings, strict=True)
+    ]
     claimed = any(prior.origin for prior in priors) or Reading.UNKNOWN in readings
     if not claimed or not len(samples.arc):
-        none = np.zeros(len(lines), bool)
+        none = np.zeros(len(parameters), bool)
         return _Claims(readings, priors, Refuted(none, none, 0.0))
-    vague = _in_tecu(lines, [unknown_prior(line, None) for line in lines])
+    vague = _in_tecu(parameters, [unknown_prior(parameter, None) for parameter in parameters])
     evidence = bias_evidence(samples, vague, site)
-    return _likeliest(evidence, lines, known, _checked(evidence, lines, readings, priors))
+    return _likeliest(evidence, parameters, known, _checked(evidence, parameters, readings, priors))
 
 
-def _surviving(claims: _Claims, lines: list[Line], known: KnownBiases) -> list[BiasPrior]:
+def _surviving(
+    claims: _Claims, parameters: list[BiasParameter], known: KnownBiases
+) -> list[BiasPrior]:
     priors = claims.priors.copy()
     for index in np.flatnonzero(claims.refuted.satellite):
-        priors[index] = unknown_prior(lines[index], None)
+        priors[index] = unknown_prior(parameters[index], None)
     for index in np.flatnonzero(claims.refuted.receiver):
-        priors[index] = _prior(lines[index], claims.readings[index], known, fit_receiver=True)
+        priors[index] = _prior(parameters[index], claims.readings[index], known, fit_receiver=True)
     return priors
 
 
 def best_biases(
-    samples: BiasSamples, lines: list[Line], known: KnownBiases, site: Site
-) -> list[LineBias]:
+    samples: BiasSamples, parameters: list[BiasParameter], known: KnownBiases, site: Site
+) -> list[SolvedBias]:
     samples = thinned(samples)
-    claims = _claims(samples, lines, known, site)
-    priors = _surviving(claims, lines, known)
-    in_tecu = _in_tecu(lines, priors)
+    claims = _claims(samples, parameters, known, site)
+    priors = _surviving(claims, parameters, known)
+    in_tecu = _in_tecu(parameters, priors)
     values = in_tecu.mean_tecu, np.hypot(in_tecu.own_sigma_tecu, in_tecu.group_sigma_tecu)
     fixed = [p.source == "published" and p.own_sigma_ns < _FIXED_WITHIN_NS for p in priors]
     if len(samples.arc) and not all(fixed):
         values = np.where(fixed, values, fit_biases(samples, in_tecu, site))
     refuted = claims.refuted.satellite, claims.refuted.receiver
-    columns = lines, claims.readings, claims.priors, priors, *refuted, *values
-    return [LineBias(*row) for row in zip(*columns, strict=True)]
+    columns = parameters, claims.readings, claims.priors, priors, *refuted, *values
+    return [SolvedBias(*row) for row in zip(*columns, strict=True)]

@@ -41,7 +41,7 @@ class BiasSamples(Columns):
     """Levelled samples, sorted by arc and time."""
 
     epoch_s: Ints
-    line: Ints  # a satellite and its pair of codes, which share one bias
+    parameter: Ints  # a satellite and its pair of codes, which share one bias
     arc: Ints
     elevation_rad: Floats
     azimuth_rad: Floats
@@ -53,7 +53,7 @@ class BiasSamples(Columns):
 
 
 @dataclass(frozen=True)
-class SkyBlock:
+class VtecBlock:
     """The block's weighted sum of squared residuals is vᵀ·normal·v, with v = (−offsets, 1)."""
 
     arcs: Ints
@@ -98,7 +98,7 @@ def _vertical_covariance(samples: BiasSamples, latitude_rad: float) -> Floats:
     return covariance
 
 
-def _block(samples: BiasSamples, latitude_rad: float, spacing_s: int) -> SkyBlock:
+def _block(samples: BiasSamples, latitude_rad: float, spacing_s: int) -> VtecBlock:
     arcs, arc = np.unique(samples.arc, return_inverse=True)
     slant = slant_factor(samples.elevation_rad, SHELL_M)
     design = (
@@ -110,10 +110,10 @@ def _block(samples: BiasSamples, latitude_rad: float, spacing_s: int) -> SkyBloc
     # they all counted, their close agreement would make a storm look calm.
     cell = samples.epoch_s // spacing_s
     sights = np.unique(cell * (samples.satellite.max() + 1) + samples.satellite)
-    return SkyBlock(arcs, schur_complement, len(sights) - 1)
+    return VtecBlock(arcs, schur_complement, len(sights) - 1)
 
 
-def sky_blocks(samples: BiasSamples, latitude_rad: float) -> list[SkyBlock]:
+def vtec_blocks(samples: BiasSamples, latitude_rad: float) -> list[VtecBlock]:
     number, spacing_s = samples.epoch_s // _BLOCK_S, _spacing_s(samples)
     blocks = (samples.take(number == each) for each in np.unique(number))
     return [_block(block, latitude_rad, spacing_s) for block in blocks]
@@ -136,5 +136,5 @@ def thinned(samples: BiasSamples) -> BiasSamples:
 
 
 def mean_vtec_tecu(samples: BiasSamples, bias_tecu: Floats) -> float:
-    slant_tecu = samples.levelled_tecu - bias_tecu[samples.line]
+    slant_tecu = samples.levelled_tecu - bias_tecu[samples.parameter]
     return float(np.mean(slant_tecu / slant_factor(samples.elevation_rad, SHELL_M)))

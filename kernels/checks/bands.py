@@ -79,7 +79,7 @@ def _phase_faults(system: str, samples: Samples, choices: Sequence[Choice]) -> l
     proven = _most_of(_mislabelled(system, samples, probes, ratios), tells)
     if not (found := failing_stretches(probes, fails, on_any(tells), proven=proven)):
         return []
-    # Only the accused can clear themselves, which they can't while their ranges change slowly.
+    # Only the flagged can clear themselves, which they can't while their ranges change slowly.
     steps, satellite = np.concatenate([s.steps for s in found]), probes.at_end(samples.satellite)
     tells &= np.isin(satellite, satellite[steps][failing[steps]])
     vouches = on_any((np.abs(ratios.first_to_code - 1) < _FOLLOWS_CODE_WITHIN) & ~ratios.apart)

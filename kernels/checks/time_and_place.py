@@ -58,7 +58,7 @@ def _gross(misfit: Misfit) -> Bools:
     return both | (misfit.phase_m_s > _GROSS_M_S)
 
 
-def _astray(misfit: Misfit) -> Bools:
+def _misfits(misfit: Misfit) -> Bools:
     return _gross(misfit) | ((misfit.phase_m_s > _QUIET_M_S) & ~(misfit.code_m <= _NEAR_M))
 
 
@@ -68,11 +68,11 @@ def _shifted(misfit: Misfit) -> Bools:
 
 
 def _suspect(misfit: Misfit) -> Bools:
-    return _astray(misfit) | (_shifted(misfit) & (misfit.phase_m_s > _QUIET_M_S))
+    return _misfits(misfit) | (_shifted(misfit) & (misfit.phase_m_s > _QUIET_M_S))
 
 
 def _fitting(misfit: Misfit) -> Bools:
-    return np.isfinite(misfit.phase_m_s) & ~_astray(misfit)
+    return np.isfinite(misfit.phase_m_s) & ~_misfits(misfit)
 
 
 def _likeliest_antenna(
@@ -146,7 +146,7 @@ def _faults(sightings: Sightings, antenna_m: Floats) -> list[Fault]:
         faults.extend(_same_wrong_tags(sightings, fault, misfit, unclaimed()))
 
     def explain(among: Bools) -> None:
-        for stretch in failing_stretches(probes, _astray(misfit) & among, judged):
+        for stretch in failing_stretches(probes, _misfits(misfit) & among, judged):
             if fault := _explained(sightings, stretch, antenna_m, misfit):
                 claim(fault)
 

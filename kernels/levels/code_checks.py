@@ -20,7 +20,7 @@ from ..series import SIGMA_PER_MAD, changes, diff, fill_nan, group_means, group_
 from ..signals import iono_free_m
 from .levelling import MULTIPATH_BLOCK_S, SHORT_ARC_S
 
-_FEWEST_SATELLITES = 3  # whose median is still the clock when one of them lies
+_FEWEST_SATELLITES = 3  # whose median is still the clock when one of them is faulty
 _LEAST_RANGE_NOISE_M = 1.5  # broadcast orbits and clocks are now and then wrong by five times this
 _USELESS_NOISE_M = 100.0  # as with orbits that come without clocks; dithered clocks give 30
 _OFF_RANGE_SIGMAS = 6  # for a block's median; twice as many for a single sample
@@ -46,7 +46,7 @@ class RangeResiduals:
 
 @dataclass(frozen=True)
 class CheckedCode:
-    lying: Bools  # per sample
+    faulty: Bools  # per sample
     level_error_tecu: Floats  # per arc: its level's sigma is at least this
     largest_error_tecu: Floats  # per arc: R rules out a larger error; NaN where it can't tell
 
@@ -105,10 +105,10 @@ def _unusual_m(sound_m: Floats, noise_m: float, samples: Samples, arc: Ints, blo
     return np.sqrt(np.maximum(error_m**2 - allowed_m**2, 0))
 
 
-def _tainted(lying: Bools, samples: Samples) -> Bools:
-    """Each stay in view during which the code lies for long. The rest of it may lie by less."""
+def _tainted(faulty: Bools, samples: Samples) -> Bools:
+    """Each stay in view during which the code is long faulty. The rest may be so by less."""
     stay = np.cumsum(changes(samples.satellite) | (diff(samples.epoch_s) > _OUT_OF_VIEW_S))
-    return (np.bincount(stay, lying * samples.interval_s) >= _TAINTING_S)[stay]
+    return (np.bincount(stay, faulty * samples.interval_s) >= _TAINTING_S)[stay]
 
 
 def check_code(
@@ -125,15 +125,16 @@ def check_code(
     excess_m = ranges.residual_m - bias_m[block]
     # Of R's errors, only the code's and the troposphere's grow toward the horizon.
     limit_m = _OFF_RANGE_SIGMAS * noise_m / np.sqrt(sine[starts])
-    lying = _off_range(excess_m, block, arc[starts], limit_m)
+    faulty = _off_range(excess_m, block, arc[starts], limit_m)
 
-    sound_m = np.where(lying, np.nan, excess_m)
+    sound_m = np.where(faulty, np.nan, excess_m)
     mean_m = np.abs(group_means(sound_m, sine**2, arc, arcs))
-    left_m = mean_m * _tainted(lying, samples)[changes(arc)]
+    left_m = mean_m * _tainted(faulty, samples)[changes(arc)]
     tainted_m = _SHARED_ERROR_FACTOR * np.sqrt(np.fmax(left_m**2 - noise_m**2, 0))
     error_m = np.maximum(tainted_m, _unusual_m(sound_m, noise_m, samples, arc, block))
     tiny = np.bincount(arc, ~np.isnan(sound_m)) <= _TINY_ARC_SAMPLES
     largest_tecu = _MOST_TECU_PER_RANGE_M * (mean_m + noise_m * np.where(tiny, _TINY_SLACK, 1))
-    # Where most of an arc's code lies, the rest fits the range by chance, and rules out nothing.
-    largest_tecu[np.bincount(arc, lying) > np.bincount(arc, ~np.isnan(sound_m))] = np.nan
-    return CheckedCode(lying, _TECU_PER_RANGE_M * error_m, largest_tecu)
+    # Where most of an arc's code is faulty, the rest fits the range by chance, and rules out
+    # nothing.
+    largest_tecu[np.bincount(arc, faulty) > np.bincount(arc, ~np.isnan(sound_m))] = np.nan
+    return CheckedCode(faulty, _TECU_PER_RANGE_M * error_m, largest_tecu)

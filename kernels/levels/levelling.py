@@ -5,9 +5,9 @@ Along an arc, code TEC − phase TEC = level + (white noise + multipath) / sin(e
     level = Σ w (code TEC − phase TEC) / Σ w,  with w = sin²(elevation),
     σ² = white + multipath + drift + floor.
 
-Code that strays from that constant lies, whatever the ionosphere does. Where a small part of an
-arc strays, that part is left out. Where more does, the arc can't say which part is right, and the
-drift term makes its sigma as large as the disagreement.
+Code that strays from that constant is faulty, whatever the ionosphere does. Where a small part of
+an arc strays, that part is left out. Where more does, the arc can't say which part is right, and
+the drift term makes its sigma as large as the disagreement.
 """
 
 from dataclasses import dataclass
@@ -23,7 +23,7 @@ SHORT_ARC_S = MULTIPATH_BLOCK_S  # such an arc has a single error, and nothing t
 _ENOUGH_ABOVE_MASK_S = 600  # with less, an arc's low samples help more than they harm
 _USUAL_ZENITH_NOISE_TECU = 3.0  # 0.3 m of code; for a file too short to show its own
 _WILD_SIGMAS = 8  # multipath has long tails, and only blunders should go
-_LEAST_NOISE_TECU = 1.0  # in the tests for lying: smoothed code looks quieter than it is
+_LEAST_NOISE_TECU = 1.0  # in the tests for faults: smoothed code looks quieter than it is
 _FEWEST_BLOCKS = 4  # in an arc whose blocks are to show the multipath
 _USUAL_NOISE_OVER_MULTIPATH = 3  # where no arc is that long
 _LEVEL_FLOOR_TECU = 0.5  # code biases wander, and multipath has a mean
@@ -88,9 +88,9 @@ def _multipath_tecu(blocks: _Blocks, white_tecu: float) -> float:
 def _few_strays(weight: Floats, wild: Bools, blocks: _Blocks, noise: _Noise, arc: Ints) -> Bools:
     """The wild samples and the stray blocks, in the arcs where they are a small part."""
     stray = blocks.residual_tecu**2 > _STRAY_SIGMAS**2 * blocks.variance_tecu2(noise)
-    lying = wild | stray[blocks.of_sample]
-    few = np.bincount(arc, weight * lying) <= _MOST_STRAY_SHARE * np.bincount(arc, weight)
-    return lying & few[arc]
+    faulty = wild | stray[blocks.of_sample]
+    few = np.bincount(arc, weight * faulty) <= _MOST_STRAY_SHARE * np.bincount(arc, weight)
+    return faulty & few[arc]
 
 
 def _level_variance_tecu2(

@@ -1,7 +1,7 @@
 """The level that the other satellites' vTEC predicts for each arc.
 
 In each cell of ten minutes, every satellite is one node: its mean vTEC at its mean pierce point.
-The nodes follow the Gaussian process of `sky_model`, and ordinary kriging predicts each from all
+The nodes follow the Gaussian process of `vtec_model`, and ordinary kriging predicts each from all
 the others. With Q the inverse of the nodes' covariance,
 
     prediction(i) = y(i) − (Q y)(i) / Q(i, i),      variance(i) = scale² (1 / Q(i, i) − noise(i)).

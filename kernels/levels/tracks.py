@@ -45,7 +45,7 @@ class Tracks(Columns):
     pass_number: Ints  # no link joins two passes
     roughness_tecu: Floats  # the scatter of the steps nearby
     code_carrier_tecu: Floats
-    code_lies: Bools
+    code_is_faulty: Bools
     largest_code_error_tecu: Floats  # that the range allows in the arc's level
     step_s: Ints  # 0 where no step ends
     step_tecu: Floats  # repaired if the step is counted, else raw
@@ -109,7 +109,7 @@ def _code_levels(
     """Each arc's level from its code TEC, k12 (P2 − P1), and the sigma. NaN without code."""
     code_tecu = tecu_per_m(samples.f1_hz, samples.f2_hz) * (samples.code2_m - samples.code1_m)
     level_tecu, sigma_tecu = level_arcs(
-        np.where(code.lying, np.nan, code_tecu - arcs.repaired_tecu),
+        np.where(code.faulty, np.nan, code_tecu - arcs.repaired_tecu),
         arcs.number,
         elevation_rad,
         elevation_rad >= mask_rad,
@@ -121,11 +121,13 @@ def _code_levels(
 
 
 def _code_carrier_tecu(
-    samples: Samples, judged: Judged, arcs: _Arcs, lying: Bools, levelled_tecu: Floats
+    samples: Samples, judged: Judged, arcs: _Arcs, faulty: Bools, levelled_tecu: Floats
 ) -> Floats:
     """TEC from the first signal alone, at the arc's mean level: P1 − Φ1 is twice its delay."""
     divergence_m = samples.code1_m - judged.code_jump_m - samples.phase1_m + arcs.first_repair_m
-    tec_tecu = np.where(lying, np.nan, divergence_m) * samples.f1_hz**2 / (2 * DELAY_M_HZ2_PER_TECU)
+    tec_tecu = (
+        np.where(faulty, np.nan, divergence_m) * samples.f1_hz**2 / (2 * DELAY_M_HZ2_PER_TECU)
+    )
     arc = arcs.number
     return (
         tec_tecu - group_means(tec_tecu - levelled_tecu, np.ones(len(arc)), arc, arc[-1] + 1)[arc]
@@ -194,11 +196,11 @@ def level_tracks(
         links_tecu2=np.cumsum(np.where(new_pass, 0, gap_sigma_tecu**2))[arc],
         pass_number=np.cumsum(new_pass)[arc],
         roughness_tecu=judged.tec.sigma[rows],
-        code_carrier_tecu=_code_carrier_tecu(samples, judged, arcs, code.lying, levelled_tecu)[
+        code_carrier_tecu=_code_carrier_tecu(samples, judged, arcs, code.faulty, levelled_tecu)[
             rows
         ],
         largest_code_error_tecu=code.largest_error_tecu[arc],
-        code_lies=code.lying[rows],
+        code_is_faulty=code.faulty[rows],
         step_s=span_s * np.roll(kept, 1),
         step_tecu=np.where(
             verdict >= DOUBTFUL,

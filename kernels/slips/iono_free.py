@@ -1,4 +1,4 @@
-"""The ionosphere-free witness: the step of Φ = (f1² Φ1 − f2² Φ2) / (f1² − f2²), in metres.
+"""The ionosphere-free statistic: the step of Φ = (f1² Φ1 − f2² Φ2) / (f1² − f2²), in metres.
 
 Over a link of satellite s that ends at epoch t,
 
@@ -6,7 +6,7 @@ Over a link of satellite s that ends at epoch t,
 
 The model holds range, satellite clock and troposphere. The receiver's clock is common to all
 satellites. The trend is slow, and holds what the model lacks: errors of position, troposphere and
-clock drift. The witness is what remains when those three are taken out.
+clock drift. The statistic is what remains when those three are taken out.
 """
 
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ from ..samples import Samples, factorize
 from ..series import SIGMA_PER_MAD, Columns, fill_nan, group_medians, running_median
 from ..signals import iono_free_m
 from .links import FEWEST_FOR_NOISE, LONGEST_LINK_S, Links, local_sigma, station_sigma
-from .statistics import Witness
+from .statistics import Statistic
 
 _USUAL_NOISE_M = 0.02  # for a file too short to show its own
 _LEAST_NOISE_M = 0.005  # phase noise, tripled by the combination
@@ -74,7 +74,7 @@ def _group_epochs(epoch_s: Ints, links: Links, lent: ClockSteps | None) -> _Epoc
     return _Epochs(of_link, key, np.where(found, lent.step_m, np.nan), found * lent.weight)
 
 
-def _clock_is_hidden(epochs: _Epochs, links: Links, tec: Witness) -> Bools:
+def _clock_is_hidden(epochs: _Epochs, links: Links, tec: Statistic) -> Bools:
     """The links of epochs at which most satellites jump, so that their median is not the clock."""
     jumped = (tec.score > _PLAIN_JUMP_SIGMAS) & (np.abs(tec.jump) > _PLAIN_JUMP_TECU)
     most = epochs.total(jumped) >= np.maximum(epochs.total(links.linked) / 2, 2)
@@ -93,15 +93,15 @@ def _clock_weights(rough_m: Floats, links: Links) -> Floats:
     return (np.abs(rough_m) < _CLOCK_OUTLIER_SIGMAS * sigma_m) / sigma_m**2
 
 
-def _less_the_others(rough_m: Floats, weight: Floats, epochs: _Epochs) -> Witness:
+def _less_the_others(rough_m: Floats, weight: Floats, epochs: _Epochs) -> Statistic:
     """Each link less the weighted mean of the epoch's other links, and the sigma of that mean."""
     share = weight * fill_nan(rough_m, 0)
     others = (epochs.total(weight) + epochs.lent_weight)[epochs.of_link] - weight
     others[others < _NO_WEIGHT_PER_M2] = np.nan
-    return Witness(rough_m - (epochs.total(share)[epochs.of_link] - share) / others, others**-0.5)
+    return Statistic(rough_m - (epochs.total(share)[epochs.of_link] - share) / others, others**-0.5)
 
 
-def _noise_m(residual_m: Floats, clock_sigma_m: Floats, links: Links, tec: Witness) -> Floats:
+def _noise_m(residual_m: Floats, clock_sigma_m: Floats, links: Links, tec: Statistic) -> Floats:
     """The running sigma of the residuals, at least the clock's, with scintillation added."""
     running_m = np.maximum(local_sigma(residual_m, links, _USUAL_NOISE_M), _LEAST_NOISE_M)
     most_m = _NOISIEST_OVER_USUAL * station_sigma(running_m, _USUAL_NOISE_M)
@@ -109,7 +109,7 @@ def _noise_m(residual_m: Floats, clock_sigma_m: Floats, links: Links, tec: Witne
     return np.hypot(calm_m, _DIFFRACTION_M_PER_TECU * tec.sigma)
 
 
-def _discord(rough_m: Floats, sigma_m: Floats, links: Links, epochs: _Epochs) -> Floats:
+def _chi2_inflation(rough_m: Floats, sigma_m: Floats, links: Links, epochs: _Epochs) -> Floats:
     """A factor on the sigmas of an epoch whose satellites all disagree, as when a time tag errs."""
     scatter = SIGMA_PER_MAD * epochs.median(np.abs(rough_m) / sigma_m)
     telling = epochs.total(links.linked) >= _ENOUGH_SATELLITES
@@ -124,14 +124,14 @@ def _clock_steps(clock_m: Floats, rough_m: Floats, weight: Floats, epochs: _Epoc
     return ClockSteps(epochs.key[sure], clock_m[sure] + left_m, total)
 
 
-def iono_free_witness(
+def iono_free_statistic(
     samples: Samples,
     modelled_m: Floats,
     links: Links,
-    tec: Witness,
+    tec: Statistic,
     shared_clock: ClockSteps | None,
-) -> tuple[Witness, ClockSteps]:
-    """The witness, and the clock's steps for the next system to borrow.
+) -> tuple[Statistic, ClockSteps]:
+    """The statistic, and the clock's steps for the next system to borrow.
 
     Clock and trend are each taken out twice: first the clock as a median, which a slip can't move,
     then as a weighted mean of the other satellites, which is less noisy.
@@ -148,5 +148,5 @@ def iono_free_witness(
     fine = _less_the_others(rough_m, weight, epochs)
     residual_m = fine.jump - _trend_m(fine.jump, links)
     noise_m = _noise_m(residual_m, fine.sigma, links, tec)
-    witness = Witness(residual_m, noise_m * _discord(rough_m, noise_m, links, epochs))
-    return witness, _clock_steps(clock_m, rough_m, weight, epochs)
+    statistic = Statistic(residual_m, noise_m * _chi2_inflation(rough_m, noise_m, links, epochs))
+    return statistic, _clock_steps(clock_m, rough_m, weight, epochs)

@@ -7,10 +7,10 @@ import numpy as np
 from ..constants import Bools, Floats
 from ..samples import Samples
 from ..series import Columns
-from .iono_free import ClockSteps, iono_free_witness
+from .iono_free import ClockSteps, iono_free_statistic
 from .links import Links, link_samples
 from .phase_noise import noise_reach_tecu
-from .statistics import Witness, phase_tecu, tec_witness, third_witness
+from .statistics import Statistic, phase_tecu, tec_statistic, third_statistic
 from .verdicts import CLEAN, REPAIRED, SLIP, Verdicts, judge_links
 from .wide_lane import WideLane, closure, code_jumps_m, wide_lane_cycles
 
@@ -20,7 +20,7 @@ _LEAP_CYCLES, _LEAP_M = 1000, 10.0  # of the wide lane, and of the ionosphere-fr
 
 @dataclass(frozen=True)
 class Evidence(Columns):
-    """What the witnesses said of each link. The names are those of the `stec` table."""
+    """The test statistics of each link. The names are those of the `stec` table."""
 
     iono_free_residual_m: Floats
     iono_free_sigma_m: Floats
@@ -38,13 +38,13 @@ class Judged:
     links: Links
     verdicts: Verdicts
     evidence: Evidence
-    tec: Witness
+    tec: Statistic
     code_jump_m: Floats
     clock: ClockSteps
     noise_reach_tecu: Floats  # the largest step that phase noise could make at each link
 
 
-def _leaps(iono_free: Witness, wide_lane_step_cycles: Floats) -> Bools:
+def _leaps(iono_free: Statistic, wide_lane_step_cycles: Floats) -> Bools:
     """Links over which phase and code part by far, and nothing vouches for the phase.
 
     Where every satellite's phase leaps by another amount, the clock is lost or the scatter passes
@@ -59,15 +59,15 @@ def judge_samples(
     shared_clock: ClockSteps | None,
     units: tuple[float, float],
 ) -> Judged:
-    """Hears the witnesses on every link, at the file's own rate.
+    """Tests every link, at the file's own rate.
 
     `modelled_m` is each link's step in range, satellite clock and troposphere. `units` are the
     smallest slips of the two signals, in cycles.
     """
     links, tec_tecu = link_samples(samples), phase_tecu(samples)
-    tec = tec_witness(tec_tecu, links)
-    third = third_witness(samples, tec_tecu, links, tec)
-    iono_free, clock = iono_free_witness(samples, modelled_m, links, tec, shared_clock)
+    tec = tec_statistic(tec_tecu, links)
+    third = third_statistic(samples, tec_tecu, links, tec)
+    iono_free, clock = iono_free_statistic(samples, modelled_m, links, tec, shared_clock)
     code_jump_m = code_jumps_m(samples, links)
     cycles = wide_lane_cycles(samples, code_jump_m)
     wide_lane = WideLane(cycles, closure(samples, iono_free, tec), links, samples.interval_s)

@@ -1,19 +1,19 @@
 """The posterior odds of a slip in a link, and the likeliest pair of cycles.
 
-A slip n = (n1, n2) moves the phases by s1 = n1 λ1 and s2 = n2 λ2, and witness w by e_w(n):
+A slip n = (n1, n2) moves the phases by s1 = n1 λ1 and s2 = n2 λ2, and statistic w by e_w(n):
 
     ionosphere-free   (f1² s1 − f2² s2) / (f1² − f2²)   m
     wide lane         n1 − n2                           cycles
     TEC               k12 (s1 − s2)                     TECU
     third signal      k12 (s1 − s2) − k13 s1            TECU
 
-Each witness gives a jump y_w = e_w(n) + error, with a scale σ_w. The errors are taken to be
+Each statistic gives a jump y_w = e_w(n) + error, with a scale σ_w. The errors are taken to be
 independent, with the density p_w of `_Errors`. Against no slip, the odds are
 
     prior odds · [ Σ_n P(n) Π_w p_w(y_w − e_w(n)) / p_w(y_w)  +  q Π_w b_w(y_w) / p_w(y_w) ].
 
 The sum is over whole pairs. The last term is a jump of any size, with a broad density b_w and a
-share q. A silent witness contributes a factor of 1.
+share q. A silent statistic contributes a factor of 1.
 """
 
 import math
@@ -26,25 +26,25 @@ from ..constants import LIGHT_SPEED_M_S, Floats
 from ..samples import Samples
 from ..series import fill_nan
 from ..signals import iono_free_m, tecu_per_m
-from .statistics import Witness
+from .statistics import Statistic
 
-IONO_FREE, WIDE_LANE, TEC, THIRD = range(4)  # the order of the witnesses in every array here
+IONO_FREE, WIDE_LANE, TEC, THIRD = range(4)  # the order of the statistics in every array here
 TWO_SIGNALS = slice(THIRD)
 
 _NOT_WHOLE_SHARE = 0.1  # q: half cycles, and phase that drifts through a fade
 # The least-squares n1 is poorly known, but each n1 leaves only two values of n2 in question.
 _FIRST_OFFSETS = np.repeat(np.arange(-6, 7), 2)
 _SECOND_OFFSETS = np.tile([0, 1], 13)
-_RIDGE_PER_CYCLE2 = 1e-3  # chooses the smallest pair where only one witness speaks
+_RIDGE_PER_CYCLE2 = 1e-3  # chooses the smallest pair where only one statistic speaks
 # The chance that the third signal slips in a link where the other two hold, or where they slip.
 _THIRD_SLIPS_ALONE, _THIRD_SLIPS_ALONG = 0.03, 0.3
 
 
-class Witnesses(NamedTuple):
-    iono_free: Witness
-    wide_lane: Witness
-    tec: Witness
-    third: Witness
+class Statistics(NamedTuple):
+    iono_free: Statistic
+    wide_lane: Statistic
+    tec: Statistic
+    third: Statistic
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ class _Errors:
     freedom: int
     peak: float  # t(0), which follows from the degrees of freedom
     blunders: float
-    broad: float  # the scale of b, in the witness's unit: the effect of a slip of a few cycles
+    broad: float  # the scale of b, in the statistic's unit: the effect of a slip of a few cycles
 
     def broad_density(self, error: Floats) -> Floats:
         return self.broad / (np.pi * (self.broad**2 + error * error))
@@ -67,7 +67,7 @@ class _Errors:
 
 
 # Receiver noise is nearly Gaussian. The ionosphere's own jumps have heavy tails, and so has the
-# third signal, which fades by itself. Only the first witness needs neither code nor a calm sky.
+# third signal, which fades by itself. Only the first statistic needs neither code nor a calm sky.
 _ERRORS = {
     IONO_FREE: _Errors(freedom=13, peak=0.391, blunders=1e-4, broad=0.5),
     WIDE_LANE: _Errors(freedom=13, peak=0.391, blunders=1e-3, broad=3.0),
@@ -84,11 +84,11 @@ class Posterior:
     best_pair_odds: Floats
     first_cycles: Floats  # the best pair
     second_cycles: Floats
-    misfit: Floats  # (witness, link): what the best pair leaves, in sigmas; 0 where silent
+    misfit: Floats  # (statistic, link): what the best pair leaves, in sigmas; 0 where silent
 
 
 def _effects(first_m: Floats, second_m: Floats, samples: Samples) -> Floats:
-    """e (witness, link), for jumps of the two phases."""
+    """e (statistic, link), for jumps of the two phases."""
     f1, f2 = samples.f1_hz, samples.f2_hz
     tec_tecu = tecu_per_m(f1, f2) * (first_m - second_m)
     return np.array(
@@ -127,7 +127,7 @@ def _pair_probability(n1: Floats, n2: Floats) -> Floats:
 
 
 def _third_density(error: Floats, sigma: Floats, samples: Samples, slips: float) -> Floats:
-    """p for the third witness, whose signal `slips` with some probability by m cycles of its own.
+    """p for the third statistic, whose signal `slips` with some probability by m cycles of its own.
 
     P(m) = slips / ((|m| + 1)(|m| + 2)), of which only the nearest m matters.
     """
@@ -140,11 +140,11 @@ def _third_density(error: Floats, sigma: Floats, samples: Samples, slips: float)
 
 
 def _likelihood_ratios(
-    witness: int, jump: Floats, error: Floats, sigma: Floats, samples: Samples
+    statistic: int, jump: Floats, error: Floats, sigma: Floats, samples: Samples
 ) -> tuple[Floats, Floats]:
-    """One witness's factors: p(y − e(n)) / p(y) for each candidate, and b(y) / p(y)."""
-    errors = _ERRORS[witness]
-    if witness == THIRD:
+    """One statistic's factors: p(y − e(n)) / p(y) for each candidate, and b(y) / p(y)."""
+    errors = _ERRORS[statistic]
+    if statistic == THIRD:
         none = _third_density(jump, sigma, samples, _THIRD_SLIPS_ALONE)
         whole = _third_density(error, sigma, samples, _THIRD_SLIPS_ALONG)
     else:
@@ -153,15 +153,15 @@ def _likelihood_ratios(
 
 
 def posterior_odds(
-    samples: Samples, witnesses: Witnesses, prior_odds: Floats, units: tuple[float, float]
+    samples: Samples, statistics: Statistics, prior_odds: Floats, units: tuple[float, float]
 ) -> Posterior:
     """`units` are the smallest slips of the two signals, in cycles; n counts in them."""
-    jump, sigma = np.array([w.jump for w in witnesses]), np.array([w.sigma for w in witnesses])
+    jump, sigma = np.array([w.jump for w in statistics]), np.array([w.sigma for w in statistics])
     still_m = np.zeros(len(prior_odds))
     first = _effects(units[0] * LIGHT_SPEED_M_S / samples.f1_hz, still_m, samples)
     second = _effects(still_m, units[1] * LIGHT_SPEED_M_S / samples.f2_hz, samples)
     n1, n2 = _candidates(*(each[TWO_SIGNALS] for each in (jump, sigma, first, second)))
-    error = jump[:, None] - n1 * first[:, None] - n2 * second[:, None]  # witness, candidate, link
+    error = jump[:, None] - n1 * first[:, None] - n2 * second[:, None]  # statistic, candidate, link
 
     whole, not_whole = _pair_probability(n1, n2), np.full(len(prior_odds), _NOT_WHOLE_SHARE)
     for each in np.flatnonzero(~np.isnan(jump).all(axis=1)).tolist():

@@ -8,7 +8,7 @@ from ..constants import Bools, Floats
 from ..samples import Samples
 from ..series import Columns, changes, diff, fill_nan, median_or, run_bounds, running_sigma
 
-LONGEST_LINK_S = 300  # over a longer time, no witness can tell a cycle from its own drift
+LONGEST_LINK_S = 300  # over a longer time, no statistic can tell a cycle from its own drift
 FEWEST_FOR_NOISE = 8  # links; a median of fewer says little
 _BRIDGED_GAP_S = 5  # a fast file may miss a few seconds
 _PASS_GAP_S = 600  # after this, noise and trends are no longer those before the gap

@@ -24,7 +24,7 @@ from ..samples import Samples
 from ..series import fill_nan, run_bounds
 from ..signals import tecu_per_m
 from .links import Links, local_sigma
-from .statistics import PHASE_NOISE_TECU, Witness, neighbours, phase_tecu
+from .statistics import PHASE_NOISE_TECU, Statistic, neighbours, phase_tecu
 
 _NEAR_LINKS = 20  # on either side, as for the statistics' own noise
 _DECISIVE_LOG_ODDS = np.log(300)  # the bar that a slip must pass too
@@ -59,7 +59,7 @@ def _log_odds_terms(steps_tecu: Floats, statistic_tecu: Floats, links: Links) ->
     return fill_nan((x * y - x**2 / 2) / sigma_tecu**2, 0) / _CORRELATED_LINKS
 
 
-def _noise_tecu(log_odds: Floats, tec: Witness, links: Links) -> Floats:
+def _noise_tecu(log_odds: Floats, tec: Statistic, links: Links) -> Floats:
     nearby_tecu = _sums_nearby(tec.sigma, links) / _sums_nearby(np.ones(len(log_odds)), links)
     least_tecu = np.minimum.reduceat(nearby_tecu, np.flatnonzero(links.new_pass))
     return np.select(
@@ -73,8 +73,8 @@ def noise_reach_tecu(
     samples: Samples,
     links: Links,
     slipped: Bools,
-    tec: Witness,
-    iono_free: Witness,
+    tec: Statistic,
+    iono_free: Statistic,
     wide_lane_steps_cycles: Floats,
 ) -> Floats:
     """Per link, the largest step that phase noise could make. Known slips are no noise."""

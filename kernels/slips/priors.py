@@ -1,4 +1,4 @@
-"""The odds of a slip in a link, before its witnesses are heard.
+"""The odds of a slip in a link, before its test statistics are known.
 
     odds = (quiet + r · rough) · min(interval / 15 s, 1) + r · (share of nearby links in trouble)
 
@@ -12,12 +12,12 @@ from ..constants import Bools, Floats, Ints
 from ..samples import Samples
 from ..series import diff, run_bounds
 from .links import Links
-from .statistics import Witness
+from .statistics import Statistic
 
 _QUIET_ODDS, _ROUGH_ODDS = 1e-3, 1e-2  # in a link of 15 s or more
 _FULL_ODDS_FROM_S = 15
 _GAP_ODDS = 0.1  # the receiver missed samples, so it may well have lost lock
-_FULLY_ROUGH_TECU = 0.3  # the sigma of the TEC witness in a bubble
+_FULLY_ROUGH_TECU = 0.3  # the sigma of the TEC statistic in a bubble
 _NEAR_LINKS = 30  # on either side; about as long as a burst of scintillation
 _FLAGGED_SHARE = 0.3  # of slips; most receivers flag few of theirs
 _SMOOTH_TECU, _SMOOTH_SIGMAS = 0.1, 3  # within both, a link plainly has no slip
@@ -37,7 +37,7 @@ def _troubles_nearby(samples: Samples, links: Links, plain_slips: Bools) -> Ints
     return troubles[right] - troubles[left]
 
 
-def _flag_ratio(lost_lock: Bools, iono_free: Witness, tec: Witness) -> float:
+def _flag_ratio(lost_lock: Bools, iono_free: Statistic, tec: Statistic) -> float:
     """P(flag | slip) / P(flag | none). It is 1 for a receiver that raises the flag all day."""
     smooth = (np.abs(tec.jump) < _SMOOTH_TECU) & (iono_free.score < _SMOOTH_SIGMAS)
     false_flags = (np.count_nonzero(lost_lock & smooth) + 1) / (smooth.sum() + _ONE_FALSE_FLAG_IN)
@@ -45,7 +45,7 @@ def _flag_ratio(lost_lock: Bools, iono_free: Witness, tec: Witness) -> float:
 
 
 def prior_odds(
-    samples: Samples, links: Links, iono_free: Witness, tec: Witness, plain_slips: Bools
+    samples: Samples, links: Links, iono_free: Statistic, tec: Statistic, plain_slips: Bools
 ) -> Floats:
     roughness = np.minimum(tec.sigma / _FULLY_ROUGH_TECU, 1)
     exposure = np.minimum(samples.interval_s / _FULL_ODDS_FROM_S, 1)

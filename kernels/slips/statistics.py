@@ -1,4 +1,4 @@
-"""What a witness is, and the two that are made of geometry-free phase.
+"""What a test statistic is, and the two that are made of geometry-free phase.
 
 With phases Φ in metres and k12 = f1² f2² / (40.31e16 (f1² − f2²)) in TECU/m, phase TEC is
 T = k12 (Φ1 − Φ2): precise, but with an unknown constant, and moved by the ionosphere itself.
@@ -27,15 +27,15 @@ _THIRD_DIFFRACTION_SHARE = 0.1  # of TEC's roughness: in scintillation, each ban
 
 
 @dataclass(frozen=True)
-class Witness(Columns):
-    """A jump over each link and its local noise. The jump is NaN where the witness can't speak."""
+class Statistic(Columns):
+    """A jump over each link and its local noise. The jump is NaN where it can't be formed."""
 
     jump: Floats
     sigma: Floats
 
     @property
     def score(self) -> Floats:
-        """The size of the jump in sigmas; 0 where the witness is silent."""
+        """The size of the jump in sigmas; 0 where there is no jump."""
         return fill_nan(np.abs(self.jump) / self.sigma, 0.0)
 
 
@@ -63,10 +63,10 @@ def _expected_rate(rate: Floats, usual: Floats, links: Links) -> Floats:
     return fill_nan((before + after) / 2, usual)
 
 
-def tec_witness(tec_tecu: Floats, links: Links) -> Witness:
+def tec_statistic(tec_tecu: Floats, links: Links) -> Statistic:
     """The step of phase TEC less what its neighbours predict: ΔT(i) − (ΔT(i−1) + ΔT(i+1)) / 2.
 
-    Its sigma is the roughness of the ionosphere, so in a bubble this witness says little.
+    Its sigma is the roughness of the ionosphere, so in a bubble this statistic says little.
     """
     rate = links.steps(tec_tecu) / links.span_s
     around = neighbours(rate, links, (-2, -1, 1, 2))
@@ -79,14 +79,14 @@ def tec_witness(tec_tecu: Floats, links: Links) -> Witness:
         np.clip(roughness, *_UNKNOWN_ROUGHNESS_TECU),
         np.minimum(roughness, _ROUGHEST_TECU),
     )
-    return Witness(jump, sigma)
+    return Statistic(jump, sigma)
 
 
-def third_witness(samples: Samples, tec_tecu: Floats, links: Links, tec: Witness) -> Witness:
+def third_statistic(samples: Samples, tec_tecu: Floats, links: Links, tec: Statistic) -> Statistic:
     """The step of k12 (Φ1 − Φ2) − k13 (Φ1 − Φ3), in TECU: free of geometry and ionosphere both."""
     scale = tecu_per_m(samples.f1_hz, samples.f3_hz)
     jump = links.steps(tec_tecu - scale * (samples.phase1_m - samples.phase3_m))
     if np.isnan(jump).all():
-        return Witness(jump, np.ones(len(jump)))
+        return Statistic(jump, np.ones(len(jump)))
     noise = np.maximum(local_sigma(jump, links, _USUAL_THIRD_NOISE_TECU), PHASE_NOISE_TECU)
-    return Witness(jump, np.hypot(noise, _THIRD_DIFFRACTION_SHARE * tec.sigma))
+    return Statistic(jump, np.hypot(noise, _THIRD_DIFFRACTION_SHARE * tec.sigma))

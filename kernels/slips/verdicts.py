@@ -1,11 +1,11 @@
 """Which links are put to the slip test, and the verdict that its posterior odds give.
 
-    repaired   accused, and one pair of cycles is all but certain
-    slip       accused, and a slip is all but certain
+    repaired   flagged, and one pair of cycles is all but certain
+    slip       flagged, and a slip is all but certain
     doubtful   a slip can't be ruled out
     clean      the rest
 
-A link is accused by the loss-of-lock flag, or by a witness that is blind to the ionosphere. So a
+A link is flagged by the loss-of-lock flag, or by a statistic that is blind to the ionosphere. So a
 jump of TEC alone raises a doubt at most: steep real gradients are what the product is for.
 """
 
@@ -16,10 +16,10 @@ import numpy as np
 from ..constants import Bools, Floats, Ints
 from ..samples import Samples
 from ..series import Columns, fill_nan, run_bounds
-from .likelihoods import TWO_SIGNALS, Posterior, Witnesses, posterior_odds
+from .likelihoods import TWO_SIGNALS, Posterior, Statistics, posterior_odds
 from .links import Links
 from .priors import prior_odds
-from .statistics import Witness
+from .statistics import Statistic
 from .wide_lane import WideLane
 
 CLEAN, REPAIRED, DOUBTFUL, SLIP = range(4)
@@ -27,7 +27,7 @@ CLEAN, REPAIRED, DOUBTFUL, SLIP = range(4)
 # One slip among the counted steps would set the tail, so doubt is cheap and a repair is dear.
 _DOUBTFUL_ODDS, _SLIP_ODDS = 1 / 300, 100.0  # of any slip, against none
 _REPAIR_ODDS = 1000.0  # of the best pair, against all else together
-_ACCUSING_SIGMAS = 3
+_FLAGGING_SIGMAS = 3
 _REPAIR_FITS_SIGMAS = 4  # the best of the candidates may still be a poor one
 _LEAST_ODDS = 1e-30  # keeps the logarithm finite
 
@@ -39,7 +39,7 @@ _SCREEN_IONO_FREE_SIGMAS, _SCREEN_IONO_FREE_M = 2, 0.05  # (4, 5) gives 0.05 m
 _SCREEN_TEC_SIGMAS, _SCREEN_TEC_TECU = 3, 1.0
 _SCREEN_WIDE_LANE_SIGMAS, _SCREEN_THIRD_SIGMAS = 2.5, 4
 # Only pairs like (4, 3) and (9, 7) leave TEC this smooth, and they move the ionosphere-free phase
-# by 0.8 m or more. So where TEC is smooth, a smaller wobble in another witness is noise.
+# by 0.8 m or more. So where TEC is smooth, a smaller wobble in another statistic is noise.
 _SMOOTH_JUMP_TECU, _SMOOTH_SIGMA_TECU = 0.12, 0.08
 _SMOOTH_SLIP_SIGMAS, _SMOOTH_SLIP_M = 6, 0.6
 
@@ -59,10 +59,10 @@ class Verdicts(Columns):
             getattr(self, name)[rows] = values
 
 
-def _decide(posterior: Posterior, witnesses: Witnesses, lost_lock: Bools) -> Verdicts:
-    iono_free, wide_lane, _, third = witnesses
+def _decide(posterior: Posterior, statistics: Statistics, lost_lock: Bools) -> Verdicts:
+    iono_free, wide_lane, _, third = statistics
     blind_score = np.max([iono_free.score, wide_lane.score, third.score], axis=0)
-    accused = (blind_score > _ACCUSING_SIGMAS) | lost_lock
+    flagged = (blind_score > _FLAGGING_SIGMAS) | lost_lock
     any_slip, best_pair = posterior.any_slip_odds, posterior.best_pair_odds
     certain = (
         (best_pair > _REPAIR_ODDS * (1 + any_slip - best_pair))
@@ -70,7 +70,7 @@ def _decide(posterior: Posterior, witnesses: Witnesses, lost_lock: Bools) -> Ver
         & ~np.isnan(iono_free.jump + wide_lane.jump)  # two unknowns need both of these
     )
     verdict = np.select(
-        [accused & certain, accused & (any_slip > _SLIP_ODDS), any_slip > _DOUBTFUL_ODDS],
+        [flagged & certain, flagged & (any_slip > _SLIP_ODDS), any_slip > _DOUBTFUL_ODDS],
         [REPAIRED, SLIP, DOUBTFUL],
         CLEAN,
     )
@@ -82,9 +82,9 @@ def _decide(posterior: Posterior, witnesses: Witnesses, lost_lock: Bools) -> Ver
     )
 
 
-def _screen(witnesses: Witnesses, lost_lock: Bools, unit: float) -> Bools:
+def _screen(statistics: Statistics, lost_lock: Bools, unit: float) -> Bools:
     """The links worth testing, where the smallest slip is `unit` cycles."""
-    iono_free, wide_lane, tec, third = witnesses
+    iono_free, wide_lane, tec, third = statistics
     iono_free_m, tec_tecu = np.abs(iono_free.jump), np.abs(tec.jump)
     unsettled = (tec_tecu > _SMOOTH_JUMP_TECU * unit) | (tec.sigma > _SMOOTH_SIGMA_TECU * unit)
     stirred = (
@@ -123,12 +123,12 @@ def _next_breaks(verdicts: Verdicts, breaks: Bools, links: Links, reach: Ints) -
 def judge_links(
     samples: Samples,
     links: Links,
-    iono_free: Witness,
+    iono_free: Statistic,
     wide_lane: WideLane,
-    tec: Witness,
-    third: Witness,
+    tec: Statistic,
+    third: Statistic,
     units: tuple[float, float] = (1.0, 1.0),
-) -> tuple[Verdicts, Witness]:
+) -> tuple[Verdicts, Statistic]:
     """A verdict per sample on its link to the one before, and the wide lane as it last spoke.
 
     `units` are the smallest slips of the two signals, in cycles.
@@ -142,22 +142,22 @@ def judge_links(
     breaks = (iono_free.score > _PLAIN_SLIP_SIGMAS) & (np.abs(iono_free.jump) > _PLAIN_SLIP_M)
     prior = prior_odds(samples, links, iono_free, tec, breaks)
 
-    def test(witnesses: Witnesses, among: Bools) -> None:
-        suspect = _screen(witnesses, samples.lost_lock, min(units)) | (verdicts.verdict != CLEAN)
+    def test(statistics: Statistics, among: Bools) -> None:
+        suspect = _screen(statistics, samples.lost_lock, min(units)) | (verdicts.verdict != CLEAN)
         wanted = np.flatnonzero(suspect & among)
         for start in range(0, len(wanted), _LINKS_AT_ONCE):
             rows = wanted[start : start + _LINKS_AT_ONCE]
-            heard = Witnesses(*(witness.take(rows) for witness in witnesses))
+            heard = Statistics(*(statistic.take(rows) for statistic in statistics))
             posterior = posterior_odds(samples.take(rows), heard, prior[rows], units)
             verdicts.put(rows, _decide(posterior, heard, samples.lost_lock[rows]))
 
-    lane = wide_lane.witness(breaks)
-    test(Witnesses(iono_free, lane, tec, third), links.linked)
+    lane = wide_lane.statistic(breaks)
+    test(Statistics(iono_free, lane, tec, third), links.linked)
     for _ in range(_ROUNDS - 1):
         if not len(found := _next_breaks(verdicts, breaks, links, wide_lane.width)):
             break
         breaks[found] = True
-        before, lane = lane, wide_lane.witness(breaks)
+        before, lane = lane, wide_lane.statistic(breaks)
         changed = fill_nan(lane.jump, 0) != fill_nan(before.jump, 0)
-        test(Witnesses(iono_free, lane, tec, third), links.linked & changed)
+        test(Statistics(iono_free, lane, tec, third), links.linked & changed)
     return verdicts, lane

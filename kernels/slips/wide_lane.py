@@ -1,16 +1,16 @@
-"""The wide-lane witness, from the Melbourne-Wübbena combination of phases Φ and codes P:
+"""The wide-lane statistic, from the Melbourne-Wübbena combination of phases Φ and codes P:
 
     W = [(f1 Φ1 − f2 Φ2) / (f1 − f2) − (f1 P1 + f2 P2) / (f1 + f2)] (f1 − f2) / c,  in cycles.
 
 Geometry, clocks and ionosphere all cancel, and a slip moves W by n1 − n2. W is as noisy as the
-code, so the witness compares its means over windows before and after each link.
+code, so the statistic compares its means over windows before and after each link.
 
-The code can lie while the phases are good, and then W accuses every link. But two phases can't
-move three witnesses independently: any jump of theirs, whole or not, gives
+The code can be faulty while the phases are good, and then W flags every link. But two phases can't
+move three statistics independently: any jump of theirs, whole or not, gives
 
     ΔW = ΔΦ(ionosphere-free) (f1 − f2) / c + Δ(Φ1 − Φ2) f1 f2 / (c (f1 + f2)).
 
-A jump of W that fits neither this closure nor zero is the code's, and the witness is not heard.
+A jump of W that fits neither this closure nor zero is the code's, and the statistic is left out.
 """
 
 import numpy as np
@@ -20,7 +20,7 @@ from ..samples import Samples
 from ..series import diff, fill_nan, run_bounds, running_sigma
 from ..signals import tecu_per_m
 from .links import Links, local_sigma
-from .statistics import Witness
+from .statistics import Statistic
 
 _MILLISECOND_M = LIGHT_SPEED_M_S / 1000
 _RESET_WITHIN_M = 100  # of a whole millisecond: far over code noise, far under 300 km
@@ -34,7 +34,7 @@ _SPIKE_SIGMAS = 7
 # measured over several windows. Above its range, slips would be setting their own scale.
 _EXCESS_WINDOW = 121
 _USUAL_EXCESS, _EXCESS_RANGE = 1.5, (1, 6)
-_LYING_SIGMAS = 4  # from zero, and from the closure
+_FAULTY_SIGMAS = 4  # from zero, and from the closure
 # Of a window's links. A slip that no window ends at yet breaks the closure of its neighbours too.
 _DRIFTING_SHARE = 0.4
 _PARTS_PER_CYCLE = 1000  # sums of whole parts are exact, however large the ambiguities
@@ -68,19 +68,19 @@ def _spikes(step: Floats, sample_sigma: Floats) -> Bools:
     return (step * back < 0) & (leap > least)
 
 
-def closure(samples: Samples, iono_free: Witness, tec: Witness) -> Witness:
-    """The jump of W that the other two witnesses imply, if their jumps are the phases'."""
+def closure(samples: Samples, iono_free: Statistic, tec: Statistic) -> Statistic:
+    """The jump of W that the other two statistics imply, if their jumps are the phases'."""
     f1, f2 = samples.f1_hz, samples.f2_hz
     per_m = (f1 - f2) / LIGHT_SPEED_M_S
     per_tecu = f1 * f2 / (LIGHT_SPEED_M_S * (f1 + f2) * tecu_per_m(f1, f2))
     sigma = np.hypot(per_m * iono_free.sigma, per_tecu * tec.sigma)
-    return Witness(per_m * iono_free.jump + per_tecu * tec.jump, sigma)
+    return Statistic(per_m * iono_free.jump + per_tecu * tec.jump, sigma)
 
 
 class WideLane:
-    """Running sums of W, from which the witness is drawn anew as more slips become known."""
+    """Running sums of W, from which the statistic is drawn anew as more slips become known."""
 
-    def __init__(self, cycles: Floats, closure: Witness, links: Links, interval_s: Ints) -> None:
+    def __init__(self, cycles: Floats, closure: Statistic, links: Links, interval_s: Ints) -> None:
         self._links, self._closure = links, closure
         self.width = np.clip(_WINDOW_S // interval_s, *_WINDOW_SAMPLES)
         step = links.steps(cycles)
@@ -91,7 +91,7 @@ class WideLane:
         self._sums = np.append(0, np.cumsum(parts))
         self._counts = np.append(0, np.cumsum(known))
 
-    def witness(self, breaks: Bools) -> Witness:
+    def statistic(self, breaks: Bools) -> Statistic:
         """The mean of W after each link less its mean before. Windows end at gaps and `breaks`.
 
         With a and b samples in the windows, σ = excess · σ(sample) · √(1/a + 1/b).
@@ -110,12 +110,14 @@ class WideLane:
         white = self._sample_sigma * np.sqrt(1 / before + 1 / after)
         scatter = running_sigma(jump / white, links.new_pass, _EXCESS_WINDOW)
         excess = np.clip(fill_nan(scatter, _USUAL_EXCESS), *_EXCESS_RANGE)
-        lane = Witness(jump, np.maximum(white * excess, _LEAST_JUMP_NOISE_CYCLES))
-        return Witness(np.where(self._lies(lane, breaks, left, right), np.nan, jump), lane.sigma)
+        lane = Statistic(jump, np.maximum(white * excess, _LEAST_JUMP_NOISE_CYCLES))
+        return Statistic(
+            np.where(self._code_faults(lane, breaks, left, right), np.nan, jump), lane.sigma
+        )
 
-    def _lies(self, lane: Witness, breaks: Bools, left: Ints, right: Ints) -> Bools:
+    def _code_faults(self, lane: Statistic, breaks: Bools, left: Ints, right: Ints) -> Bools:
         """Where the code moved W. At a break, code that drifts on either side is not believed."""
         misfit = np.abs(lane.jump - self._closure.jump) / np.hypot(lane.sigma, self._closure.sigma)
-        lies = (lane.score > _LYING_SIGMAS) & (misfit > _LYING_SIGMAS)
-        count = np.append(0, np.cumsum(lies & ~breaks))
-        return lies | (breaks & (count[right] - count[left] > _DRIFTING_SHARE * (right - left)))
+        faulty = (lane.score > _FAULTY_SIGMAS) & (misfit > _FAULTY_SIGMAS)
+        count = np.append(0, np.cumsum(faulty & ~breaks))
+        return faulty | (breaks & (count[right] - count[left] > _DRIFTING_SHARE * (right - left)))

@@ -76,7 +76,7 @@ def receiver_swap(delivery: Delivery, dose: Dose) -> Delivery:
     during = delivery.during(dose.span)
     rows = edit.code_delayed(delivery.rows, pl.lit(dose.size * _M_PER_NS), during & _LOWER_BAND)
     rows = edit.changed(rows, during, phase_cycles=pl.col("phase_cycles") + 1000)
-    return delivery.having(rows).split(during, serial="SPARE")
+    return delivery.having(rows).split(during, serial="BACKUP")
 
 
 def uneven_biases(delivery: Delivery, dose: Dose) -> Delivery:

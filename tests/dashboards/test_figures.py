@@ -28,7 +28,7 @@ OF_BELEM = {"overbound", "bubble-occurrence"}
 
 
 def run(*arguments):
-    """In this process, which spares each chart the imports. Gives the status and the message."""
+    """In this process, which backups each chart the imports. Gives the status and the message."""
     done = CliRunner().invoke(app, ["figure", *map(str, arguments)], env={"COLUMNS": "400"})
     if isinstance(done.exception, WarehouseError):
         return 1, str(done.exception)

@@ -11,7 +11,7 @@ from ionograd.warehouse.pipeline.update import Execution
 from ionograd.warehouse.user.reviews import record_review
 from tests.support.using import command_here, contents, rows, value
 
-CATALOG, SPARE = "the catalog", "the spare catalog"
+CATALOG, BACKUP = "the catalog", "the backup catalog"
 
 
 def build_tiny(folder):
@@ -45,15 +45,15 @@ BLOWS = {"deleted": delete, "cut short": cut_short, "a bit flipped": flip_bit}
 
 def stored_kinds(warehouse):
     relations = rows(warehouse, "select distinct relation from store.part_files order by all")
-    return [CATALOG, SPARE, "products", *(name for (name,) in relations)]
+    return [CATALOG, BACKUP, "products", *(name for (name,) in relations)]
 
 
 def file_of(warehouse, kind):
     if kind == CATALOG:
         return warehouse / "warehouse.duckdb"
-    if kind == SPARE:
-        (spare,) = (warehouse / "data" / "catalog").iterdir()
-        return spare
+    if kind == BACKUP:
+        (backup,) = (warehouse / "data" / "catalog").iterdir()
+        return backup
     listed = "select min(path) from store.checksums where starts_with(path, ?)"
     return warehouse / value(warehouse, listed, f"data/{kind}/")
 

@@ -184,7 +184,7 @@ class Mishaps:
             checking.repair(self.warehouse, _ONE_JOB, found)
 
     def back_up_and_restore(self):
-        """With or without the catalog, which the spare restores."""
+        """With or without the catalog, which the backup restores."""
         if self.away:
             return
         self.repair()

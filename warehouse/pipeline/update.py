@@ -18,7 +18,7 @@ from ..errors import WarehouseError
 from ..settings import Settings
 from ..storage.catalog import records, scalar
 from ..storage.constants import constant_macros
-from ..storage.draft import STEPS_STAY, Draft, drafting, stored_settings
+from ..storage.draft import BATCHES_STAY, Draft, drafting, stored_settings
 from ..storage.layers import LAYERS, PAIR_MODELS, STATION_MODELS, Unit, digest
 from ..storage.listing import list_everything
 from ..storage.publishing import GRACE, publish
@@ -48,7 +48,7 @@ from .stages.statistics import build_statistics
 from .stages.walls import find_walls
 from .stored_models import renew_views, views_hash
 from .upkeep.compaction import compact
-from .upkeep.repair import Healing
+from .upkeep.repair import Repair
 from .upkeep.roll_ups import roll_up, show_roll_ups
 
 _CLUSTER_CORES = 64  # a guess, since its workers come and go
@@ -76,11 +76,11 @@ class Execution:
 class Update:
     run: Run
     compiler: Compiler
-    healing: Healing
+    repair: Repair
     _station_days: set[Unit] = field(default_factory=set)  # solved by any step
     _pair_days: set[Unit] = field(default_factory=set)
 
-    def publish_step(self) -> None:
+    def publish_batch(self) -> None:
         """Recompute what is pending and publish it, then go on with a new draft."""
         if self._recompute(is_last=False, compact_fully=False):
             self._publish(GRACE)
@@ -92,8 +92,8 @@ class Update:
         if self._recompute(is_last=True, compact_fully=compact_fully):
             self._publish(grace)
         else:
-            self.healing.keep(self.run.draft.published_files)
-        self.healing.report()
+            self.repair.keep(self.run.draft.published_files)
+        self.repair.report()
         return len(self._station_days), len(self._pair_days)
 
     def _recompute(self, *, is_last: bool, compact_fully: bool) -> bool:
@@ -101,7 +101,7 @@ class Update:
         run, draft = self.run, self.run.draft
         positions = user_positions(station_rules(draft.root))
         everything, new_views = _enter_setup(draft, run.settings, positions, self.compiler.hash)
-        retried = set() if draft.has_published else failed_days(draft) | self.healing.days
+        retried = set() if draft.has_published else failed_days(draft) | self.repair.days
         if not (draft.changed or retried or compact_fully):
             return False
         self.compiler.start()
@@ -113,7 +113,7 @@ class Update:
 
         define_views = cache(lambda: renew_views(draft, self.compiler.project()))
         if new_views and self.compiler.is_ready:
-            run.chores.append(define_views)
+            run.idle_tasks.append(define_views)
 
         choose_winners(run, days)
         self._station_days |= solve_stations(run, days, positions)
@@ -141,7 +141,7 @@ class Update:
         return True
 
     def _publish(self, grace: timedelta) -> None:
-        self.healing.keep(publish(self.run.draft, grace))
+        self.repair.keep(publish(self.run.draft, grace))
 
 
 def days_fingerprint(settings: Settings, positions: Mapping[str, Any]) -> str:
@@ -192,7 +192,7 @@ def updating(
         remember_inputs(draft)
         cores = _CLUSTER_CORES if execution.scheduler else execution.cores
         run = Run(draft, settings, workers, execution.on_progress, cores)
-        yield Update(run, compiler, Healing(run))
+        yield Update(run, compiler, Repair(run))
 
 
 def _let_ctrl_c_interrupt_waits() -> None:
@@ -225,7 +225,7 @@ def _explained(root: Path, draft: Draft | None = None) -> Iterator[None]:
         yield
     except MACHINE_TROUBLE as error:
         cause = str(error).partition("\n")[0] or "Out of memory."
-        state = STEPS_STAY if draft and draft.has_published else "It is as it was."
+        state = BATCHES_STAY if draft and draft.has_published else "It is as it was."
         raise WarehouseError(
             f"Could not update the warehouse at {root}: {cause}\n{state} "
             f"{_remedy(error)} and run the command again: finished jobs are not repeated."

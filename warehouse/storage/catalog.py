@@ -10,7 +10,7 @@ from typing import Any
 import duckdb
 
 from ..errors import WarehouseError
-from .backups import Spare, find_spares, last_published, was_published
+from .backups import Backup, find_backups, last_published, was_published
 from .paths import duckdb_root, readable
 from .review_folder import folder_fault
 
@@ -60,11 +60,11 @@ def connect(warehouse: str | os.PathLike[str]) -> Connection:
     root = Path(warehouse).resolve()
     require_warehouse(root)
     # Taken first, or a load that publishes in between would make the catalog look stale.
-    spare = last_published(find_spares(root))
-    return connect_catalog(root / CATALOG, root, spare)
+    backup = last_published(find_backups(root))
+    return connect_catalog(root / CATALOG, root, backup)
 
 
-def connect_catalog(catalog: Path, root: Path, spare: Spare | None = None) -> Connection:
+def connect_catalog(catalog: Path, root: Path, backup: Backup | None = None) -> Connection:
     """The same through any copy of the warehouse's catalog."""
     # Opening the file directly would reuse a replaced catalog that this process still has open.
     spill = Path(tempfile.gettempdir()) / f"ionograd-{uuid.uuid4().hex}"
@@ -76,7 +76,7 @@ def connect_catalog(catalog: Path, root: Path, spare: Spare | None = None) -> Co
         if fault := folder_fault(root):  # for the model `review_files` to raise
             db.execute(f"set variable unreadable_reviews = {literal(fault)}")
         check_format(db, root)
-        refuse_stale_catalog(db, root, spare)
+        refuse_stale_catalog(db, root, backup)
     except duckdb.Error as error:
         db.close()
         raise unreadable(root, error) from error
@@ -107,8 +107,8 @@ def published_states(db: Connection) -> list[str]:
     return [state for (state,) in rows]
 
 
-def refuse_stale_catalog(db: Connection, root: Path, spare: Spare | None) -> None:
-    if spare and spare.state not in published_states(db):
+def refuse_stale_catalog(db: Connection, root: Path, backup: Backup | None) -> None:
+    if backup and backup.state not in published_states(db):
         raise WarehouseError(
             f"{root / CATALOG} is older than the data beside it, or is another warehouse's. "
             + run_check(root)

@@ -13,7 +13,7 @@ import polars as pl
 
 from ..errors import WarehouseError
 from ..settings import NAMES, Settings
-from .backups import UNPUBLISHED, find_spares, last_published, settle_spares, write_spare
+from .backups import UNPUBLISHED, find_backups, last_published, settle_backups, write_backup
 from .catalog import (
     CATALOG,
     Connection,
@@ -37,7 +37,7 @@ from .review_folder import REVIEWS
 DRAFT = "draft.duckdb"
 LOCK = "load.lock"
 RENAME_PATIENCE_S = 10.0
-STEPS_STAY = "The steps that were published stay."
+BATCHES_STAY = "The batches that were published stay."
 _OWN_NAMES = {CATALOG, DRAFT, f"{DRAFT}.wal", f"{DRAFT}.tmp", "data", "user", "work", LOCK}
 
 Examine = Callable[[Path, Recorded], Damage]
@@ -75,7 +75,7 @@ class Draft:
         self.db.execute("begin")  # or each statement would wait for the disk
         if self.is_new:
             create_manifest(self.db)
-        settle_spares(self.root, published_states(self.db))
+        settle_backups(self.root, published_states(self.db))
         self.published_files = listed_files(self.db)
 
     def go_on(self) -> None:
@@ -88,11 +88,11 @@ class Draft:
     def _copy_catalog(self) -> None:
         """Damage that is copied unnoticed would be published under a valid checksum."""
         shutil.copyfile(self.root / CATALOG, self._path)
-        spares, copied = find_spares(self.root), checksum(self._path)
+        backups, copied = find_backups(self.root), checksum(self._path)
         try:
             check_format(self.db, self.root)
-            refuse_stale_catalog(self.db, self.root, last_published(spares))
-            if not any(copied and spare.sha256 == copied.sha256 for spare in spares):
+            refuse_stale_catalog(self.db, self.root, last_published(backups))
+            if not any(copied and backup.sha256 == copied.sha256 for backup in backups):
                 read_through(self.db)
         except (duckdb.Error, UnicodeDecodeError) as error:
             raise unreadable(self.root, error) from error
@@ -105,7 +105,7 @@ class Draft:
         unseen = {path for path in paths if path in self.published_files} - self._verified
         if unseen:
             damage = examine(self.root, among(self.published_files, unseen))
-            outcome = STEPS_STAY if self.has_published else "Nothing was changed."
+            outcome = BATCHES_STAY if self.has_published else "Nothing was changed."
             refuse_damage(self.root, damage, outcome)
             self._verified |= unseen
 
@@ -120,11 +120,11 @@ class Draft:
         self.db.execute("commit; checkpoint")  # closing alone would hide a full disk
         self._close()
         shutil.move(self._path, self.root / DRAFT)
-        write_spare(self.root, self.root / DRAFT, len(states), states[-1])
+        write_backup(self.root, self.root / DRAFT, len(states), states[-1])
         flush([*new_files, self.root / DRAFT])
         replace_catalog(self.root)
         self.has_published = True
-        settle_spares(self.root, states)
+        settle_backups(self.root, states)
 
     def discard(self) -> None:
         with suppress(duckdb.Error):

@@ -1,4 +1,4 @@
-"""Judging the catalog against its spare, and putting the spare in its place."""
+"""Judging the catalog against its backup, and putting the backup in its place."""
 
 import shutil
 from contextlib import suppress
@@ -9,7 +9,7 @@ from typing import NamedTuple
 import duckdb
 
 from ..errors import WarehouseError
-from .backups import SPARES, Spare, find_spares, last_published
+from .backups import BACKUPS, Backup, find_backups, last_published
 from .catalog import CATALOG, check_format, published_states, read_through
 from .checksums import checksum
 from .damage import Damage
@@ -17,31 +17,31 @@ from .disk import flush
 from .draft import DRAFT, rename_catalog, replace_catalog
 
 SET_ASIDE = "replaced.duckdb"
-_SPARE = f"{SPARES} (the spare catalog)"
+_BACKUP = f"{BACKUPS} (the backup catalog)"
 
 
 class CatalogState(NamedTuple):
     damage: Damage
-    best: Path  # the catalog, or a spare that should take its place
+    best: Path  # the catalog, or a backup that should take its place
 
 
 def examine_catalog(root: Path, copy: Path) -> CatalogState:
     """Also copies the best catalog. A load that publishes meanwhile only makes us look again."""
     while True:
-        spares = find_spares(root)
+        backups = find_backups(root)
         try:
-            state = _examine(root, spares, copy)
+            state = _examine(root, backups, copy)
         except (FileNotFoundError, WarehouseError):
-            if find_spares(root) == spares:
+            if find_backups(root) == backups:
                 raise
         else:
-            if find_spares(root) == spares:
+            if find_backups(root) == backups:
                 return state
 
 
-def _examine(root: Path, spares: list[Spare], copy: Path) -> CatalogState:
-    last = last_published(spares)
-    current = [spare for spare in spares if last is None or spare >= last]
+def _examine(root: Path, backups: list[Backup], copy: Path) -> CatalogState:
+    last = last_published(backups)
+    current = [backup for backup in backups if last is None or backup >= last]
     copy.unlink(missing_ok=True)
     with suppress(FileNotFoundError):
         shutil.copyfile(root / CATALOG, copy)
@@ -52,18 +52,18 @@ def _examine(root: Path, spares: list[Spare], copy: Path) -> CatalogState:
 
     is_sound = states is not None and (last is None or last.state in states)
     if is_sound and states:
-        current = [spare for spare in current if spare.state == states[-1]]
-    is_same = any(found and spare.sha256 == found.sha256 for spare in current)
-    intact = next((spare for spare in current if spare.is_intact()), None)
+        current = [backup for backup in current if backup.state == states[-1]]
+    is_same = any(found and backup.sha256 == found.sha256 for backup in current)
+    intact = next((backup for backup in current if backup.is_intact()), None)
     if is_sound and intact is None:
-        return CatalogState({_SPARE: "has changed" if current else "is missing"}, root / CATALOG)
+        return CatalogState({_BACKUP: "has changed" if current else "is missing"}, root / CATALOG)
     if is_same and is_sound:
         return CatalogState({}, root / CATALOG)
 
     fault = _fault(is_there=found is not None, is_readable=states is not None, is_sound=is_sound)
     if intact is None:
         raise WarehouseError(
-            f"{root / CATALOG} {fault}, and there is no intact spare in {root / SPARES}; release "
+            f"{root / CATALOG} {fault}, and there is no intact backup in {root / BACKUPS}; release "
             "0.1.0 kept none. Restore the warehouse from a backup, or load the raw files into a "
             "new one and copy user/ into that. Nothing was changed."
         )
@@ -93,7 +93,7 @@ def _states_if_readable(copy: Path, root: Path) -> list[str] | None:
 
 
 def restore_catalog(root: Path) -> Path | None:
-    """Under the lock. Gives what the spare displaced, which may hold someone's tables."""
+    """Under the lock. Gives what the backup displaced, which may hold someone's tables."""
     with TemporaryDirectory(prefix="ionograd-") as folder:
         best = examine_catalog(root, Path(folder, CATALOG)).best
     if best == root / CATALOG:

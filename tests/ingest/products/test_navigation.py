@@ -86,7 +86,7 @@ def test_an_unhealthy_record_is_kept_and_marked(satellite, health, healthy):
     assert keplers(kepler(satellite, health=health))["healthy"].to_list() == [healthy]
 
 
-def test_spare_fields_may_be_filled_blank_or_absent():
+def test_backup_fields_may_be_filled_blank_or_absent():
     filled = record("G01", WEDNESDAY, [*KEPLER_FIELDS.values(), 4, 0, 0])
     blank = kepler(flag=None, week=None, issue=None, accuracy=None)
     assert keplers(filled).equals(keplers(kepler()))

@@ -38,26 +38,26 @@ def test_code_that_disagrees_with_itself_gives_a_sigma_that_covers_its_error(sha
     assert abs(level_tecu) < 2 * sigma_tecu
 
 
-def lying(sky, system="G", model_error_m=0.0):
+def faulty(sky, system="G", model_error_m=0.0):
     range_m = np.cumsum(sky.modelled_m) + model_error_m
     ranges = range_residuals(system, sky.samples, range_m)
-    return check_code(ranges, sky.samples, SATELLITE, HIGH_RAD).lying
+    return check_code(ranges, sky.samples, SATELLITE, HIGH_RAD).faulty
 
 
 def test_the_range_shows_code_that_is_steadily_wrong_and_is_blind_to_a_storm():
     sky = synthetic_sky()
-    assert (lying(sky.added(code2_m=20.0 * FIRST)) == FIRST).all()
-    assert not lying(sky.with_tec(600.0 * FIRST)).any()
+    assert (faulty(sky.added(code2_m=20.0 * FIRST)) == FIRST).all()
+    assert not faulty(sky.with_tec(600.0 * FIRST)).any()
 
 
 def test_dithered_clocks_and_beidous_group_delays_are_no_lies():
     sky = synthetic_sky()
-    assert not lying(sky, model_error_m=33 * np.sin(EPOCH / 3 + SATELLITE**2)).any()
-    assert not lying(sky, "C", model_error_m=30.0 * FIRST).any()
+    assert not faulty(sky, model_error_m=33 * np.sin(EPOCH / 3 + SATELLITE**2)).any()
+    assert not faulty(sky, "C", model_error_m=30.0 * FIRST).any()
 
 
 def test_orbits_without_clocks_accuse_no_code():
-    assert not lying(synthetic_sky(), model_error_m=1e4 * SATELLITE + 9e5 * FIRST).any()
+    assert not faulty(synthetic_sky(), model_error_m=1e4 * SATELLITE + 9e5 * FIRST).any()
 
 
 def fitted(added_tecu, sigma_tecu=1.0, largest_error_tecu=np.nan, among=SATELLITE >= 0, cuts=()):

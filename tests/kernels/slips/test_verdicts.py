@@ -36,7 +36,7 @@ def test_any_slip_under_a_calm_sky_is_found_and_never_repaired_wrongly(first, se
 
 
 @pytest.mark.parametrize("pair", [(1, 0), (0, 1), (1, 1), (4, 5), (7, 9), (9, 7), (77, 60)])
-def test_the_pairs_that_one_witness_misses_are_repaired_by_the_others(pair):
+def test_the_pairs_that_one_statistic_misses_are_repaired_by_the_others(pair):
     assert not_clean(synthetic_sky().with_slip(ROW, *pair)) == {ROW: (REPAIRED, *pair)}
 
 
@@ -82,7 +82,7 @@ def test_a_millisecond_reset_of_the_receiver_is_no_slip(names):
 
 @pytest.mark.parametrize("power", [0, 1, 2])
 @pytest.mark.parametrize("name", ["code1_m", "code2_m"])
-def test_code_that_runs_away_in_a_bubble_accuses_no_link(name, power):
+def test_code_that_runs_away_in_a_bubble_flags_no_link(name, power):
     sky = in_bubble(synthetic_sky(phase_noise_m=0.004))
     error_m = 8 * np.cumsum(sky.from_row(ROW)) ** power * sky.from_row(ROW) * ~sky.from_row(130)
     assert not_clean(sky.added(**{name: error_m})) == not_clean(sky) == {}

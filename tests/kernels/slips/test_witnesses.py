@@ -1,4 +1,4 @@
-"""Each witness on simulated passes: what moves it, by how much, and what doesn't."""
+"""Each statistic on simulated passes: what moves it, by how much, and what doesn't."""
 
 import numpy as np
 import pytest
@@ -19,7 +19,7 @@ ROW = 100
         ((7, 9), -8.24, -0.006),
     ],
 )
-def test_a_slip_moves_each_witness_by_its_textbook_amount(pair, tec_tecu, iono_free_m):
+def test_a_slip_moves_each_statistic_by_its_textbook_amount(pair, tec_tecu, iono_free_m):
     sky = synthetic_sky(third=True, code_noise_m=0.02).with_slip(ROW, *pair)
     heard = sky.judged().evidence.take(ROW)
     assert heard.tec_jump_tecu == pytest.approx(tec_tecu, abs=0.08)
@@ -30,7 +30,7 @@ def test_a_slip_moves_each_witness_by_its_textbook_amount(pair, tec_tecu, iono_f
     )
 
 
-def test_only_the_tec_witness_sees_the_ionosphere():
+def test_only_the_tec_statistic_sees_the_ionosphere():
     sky = synthetic_sky(third=True)
     calm, stepped = (s.judged().evidence for s in (sky, sky.with_tec(30 * sky.from_row(ROW))))
     assert stepped.tec_jump_tecu[ROW] == pytest.approx(30, abs=0.1)

@@ -12,7 +12,7 @@ from ionograd.simulator.walls import Wall
 from ionograd.warehouse import commands
 from ionograd.warehouse.pipeline import update
 from ionograd.warehouse.pipeline.compiler import compiled_project
-from ionograd.warehouse.pipeline.intake import load_batches as steps
+from ionograd.warehouse.pipeline.intake import load_batches
 from ionograd.warehouse.pipeline.update import Execution
 from ionograd.warehouse.pipeline.upkeep import roll_up_job, roll_ups
 from ionograd.warehouse.reading import write_current_copy
@@ -39,7 +39,7 @@ MACROS = (
 
 @pytest.fixture(scope="module")
 def rolled(tmp_path_factory):
-    """Walls cross two stations at New Year, between quiet mornings. The load takes steps."""
+    """Walls cross two stations at New Year, between quiet mornings. The load takes batches."""
     folder = tmp_path_factory.mktemp("rolled")
     walls = [
         Wall(
@@ -63,7 +63,7 @@ def rolled(tmp_path_factory):
     )
     with pytest.MonkeyPatch.context() as patched:
         patched.setattr(roll_ups, "FEWEST_STATION_DAYS", 1)
-        patched.setattr(steps, "MOST_STEP_FILES", 6)
+        patched.setattr(load_batches, "MOST_BATCH_FILES", 6)
         loaded = ionograd.load(folder / "rinex", folder / "warehouse")
     assert loaded.station_days == 10
     event_id = value(folder / "warehouse", "select min(event_id) from events")
@@ -149,7 +149,7 @@ def test_a_finished_year_is_one_file_for_each_station(rolled):
 
 
 @pytest.mark.parametrize(("quiet_hour", "restless"), [(None, [("SIM2",)]), (40, [])])
-def test_a_cluster_is_restless_if_no_hour_of_a_margin_is_quiet(quiet_hour, restless):
+def test_a_cluster_is_noisy_if_no_hour_of_a_margin_is_quiet(quiet_hour, noisy):
     with duckdb.connect() as db:
         db.execute(
             """create schema store;
@@ -160,19 +160,17 @@ def test_a_cluster_is_restless_if_no_hour_of_a_margin_is_quiet(quiet_hour, restl
             from range(100) as hours (n) where n is distinct from ?""",
             [quiet_hour],
         )
-        found = db.execute(roll_up_job._RESTLESS, [date(2014, 1, 1), date(2014, 2, 1), 72])
-        assert found.fetchall() == restless
+        found = db.execute(roll_up_job._NOISY, [date(2014, 1, 1), date(2014, 2, 1), 72])
+        assert found.fetchall() == noisy
 
 
-def test_events_are_computed_at_each_query_beside_a_restless_cluster(
-    warehouse, monkeypatch, caplog
-):
-    def restless(task):
+def test_events_are_computed_at_each_query_beside_a_noisy_cluster(warehouse, monkeypatch, caplog):
+    def noisy(task):
         found = roll_up_job.roll_up_span(task)
-        return found | {"restless": ["SIM2"] if task.layer == "cluster_periods" else []}
+        return found | {"noisy": ["SIM2"] if task.layer == "cluster_periods" else []}
 
     before = rows(warehouse, "from events order by all")
-    monkeypatch.setattr(roll_ups, "roll_up_span", restless)
+    monkeypatch.setattr(roll_ups, "roll_up_span", noisy)
     cut_short(file_of(warehouse, "unreviewed_events"))
     commands.rebuild(warehouse, {}, Execution(1))
     assert "SIM2 has steep gradients for days" in caplog.text

@@ -8,7 +8,7 @@ import pytest
 from ionograd.warehouse import commands
 from ionograd.warehouse.checking import check
 from ionograd.warehouse.errors import WarehouseError
-from ionograd.warehouse.pipeline.intake import load_batches as steps
+from ionograd.warehouse.pipeline.intake import load_batches
 from ionograd.warehouse.pipeline.intake.read_job import ReadTask
 from ionograd.warehouse.pipeline.update import Execution
 from tests.support.using import contents, rows
@@ -16,7 +16,9 @@ from tests.support.using import contents, rows
 
 def cut(paths, files_held=0):
     tasks = [ReadTask(Path(), Path(path), "G", "native", (), "", None) for path in paths]
-    return [[str(task.path) for task in step] for step in steps.in_steps(tasks, files_held)]
+    return [
+        [str(task.path) for task in step] for step in load_batches.in_batches(tasks, files_held)
+    ]
 
 
 @pytest.mark.parametrize(
@@ -48,14 +50,14 @@ def test_a_short_load_is_one_step_and_undated_files_are_cut_too():
 def test_a_stopped_load_keeps_its_steps_and_ends_as_one_that_took_none(
     cluster_files, cluster_warehouse, tmp_path, monkeypatch
 ):
-    monkeypatch.setattr(steps, "FEWEST_STEP_FILES", 1)
-    monkeypatch.setattr(steps, "FEWEST_STEP_DAYS", 1)
+    monkeypatch.setattr(load_batches, "FEWEST_BATCH_FILES", 1)
+    monkeypatch.setattr(load_batches, "FEWEST_BATCH_DAYS", 1)
 
     def stop_after_a_step(stage, done, total):
         if stage.startswith("Steps") and done:
             raise OSError("No space left on device")
 
-    with pytest.raises(WarehouseError, match="The steps that were published stay"):
+    with pytest.raises(WarehouseError, match="The batches that were published stay"):
         commands.load(
             [cluster_files / "rinex"], tmp_path, {}, Execution(None, None, stop_after_a_step)
         )

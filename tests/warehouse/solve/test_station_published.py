@@ -6,7 +6,7 @@ import polars as pl
 import pytest
 
 from ionograd.ingest.records import CODE_BIASES, KEPLER
-from ionograd.kernels.biases.parameters import Line
+from ionograd.kernels.biases.parameters import BiasParameter
 from ionograd.warehouse.solve.biases.published import known_biases
 
 NOON = datetime(2024, 1, 10, 12)
@@ -31,7 +31,7 @@ def row(product, owner, signals, bias_ns, day=None):
 def known(*rows, codes=C1_P2, group_delay_s=None):
     biases = pl.DataFrame(list(rows), schema={**CODE_BIASES, "product": pl.Int32})
     kepler = pl.DataFrame([{"satellite": "G01", "group_delay_1_s": group_delay_s}], schema=KEPLER)
-    return known_biases(biases, kepler, "TEST", NOON).of(Line("G01", codes, 9.52))
+    return known_biases(biases, kepler, "TEST", NOON).of(BiasParameter("G01", codes, 9.52))
 
 
 def test_differences_are_chained_in_either_direction():

@@ -25,5 +25,5 @@ def _jobs_run_here(monkeypatch):
     """Starting a worker costs more than these tests' jobs."""
     monkeypatch.setattr(
         "ionograd.warehouse.pipeline.running.workers.LocalWorkers.run",
-        lambda _, job, tasks, *chores: ((task, job(task)) for task in tasks),
+        lambda _, job, tasks, *idle_tasks: ((task, job(task)) for task in tasks),
     )

@@ -19,7 +19,7 @@ from ionograd.warehouse.query.console import run_select
 from ionograd.warehouse.storage import draft
 from tests.support.damage import (
     CATALOG,
-    SPARE,
+    BACKUP,
     cut_short,
     damage_trial,
     delete,
@@ -42,8 +42,8 @@ def refuses_every_command(warehouse, raw, cause):
     assert stored_bytes(warehouse) == before
 
 
-@pytest.mark.parametrize(("kind", "blow"), [(CATALOG, flip_bit), (SPARE, cut_short)])
-def test_the_catalog_and_its_spare_restore_each_other(warehouse, expected, kind, blow):
+@pytest.mark.parametrize(("kind", "blow"), [(CATALOG, flip_bit), (BACKUP, cut_short)])
+def test_the_catalog_and_its_backup_restore_each_other(warehouse, expected, kind, blow):
     assert damage_trial(warehouse, kind, blow, expected) == "restored the tables"
 
 
@@ -66,15 +66,15 @@ def test_a_stale_catalog_deletes_nothing_and_brings_back_nothing_forgotten(tiny,
     assert (warehouse / "replaced.duckdb").read_bytes() == old
 
 
-def test_without_a_catalog_or_a_spare_nothing_is_touched(tiny, warehouse):
+def test_without_a_catalog_or_a_backup_nothing_is_touched(tiny, warehouse):
     delete(warehouse / "warehouse.duckdb")
-    delete(file_of(warehouse, SPARE))
+    delete(file_of(warehouse, BACKUP))
     refuses_every_command(warehouse, tiny / "rinex", "is missing")
     assert "from a backup" in said_by("check", "--repair", "-w", warehouse, expect=1)
 
 
-def test_a_load_copies_no_flipped_bit_of_the_catalog_into_the_spare(warehouse):
-    catalog, spare = warehouse / "warehouse.duckdb", file_of(warehouse, SPARE)
+def test_a_load_copies_no_flipped_bit_of_the_catalog_into_the_backup(warehouse):
+    catalog, backup = warehouse / "warehouse.duckdb", file_of(warehouse, BACKUP)
     with duckdb.connect(catalog) as db:
         db.execute("create table mine as select md5(range::varchar) from range(20000); checkpoint")
         query = "select max(block_id) from pragma_storage_info('mine')"
@@ -84,23 +84,23 @@ def test_a_load_copies_no_flipped_bit_of_the_catalog_into_the_spare(warehouse):
     catalog.write_bytes(content)
     with pytest.raises(WarehouseError, match="ionograd check"):
         commands.compact(warehouse, Execution(), timedelta())
-    assert file_of(warehouse, SPARE) == spare
+    assert file_of(warehouse, BACKUP) == backup
 
 
-@pytest.mark.parametrize("step", ["replace_catalog", "settle_spares"])
+@pytest.mark.parametrize("step", ["replace_catalog", "settle_backups"])
 def test_a_kill_on_either_side_of_the_rename_is_no_damage(warehouse, monkeypatch, step):
-    def dies_once_the_spare_is_written(root, *arguments):
+    def dies_once_the_backup_is_written(root, *arguments):
         if any(root.glob("data/catalog/*.next")):
             raise KeyboardInterrupt
 
     with monkeypatch.context() as patched, pytest.raises(KeyboardInterrupt):
-        patched.setattr(draft, step, dies_once_the_spare_is_written)
+        patched.setattr(draft, step, dies_once_the_backup_is_written)
         commands.compact(warehouse, Execution(), timedelta())
     said_by("check", "-w", warehouse)
     commands.rebuild(warehouse, {}, Execution())
     number = value(warehouse, "select max(number) from store.states")
-    assert number == {"replace_catalog": 1, "settle_spares": 2}[step]
-    assert re.fullmatch(rf"{number}-.*\.spare", file_of(warehouse, SPARE).name)
+    assert number == {"replace_catalog": 1, "settle_backups": 2}[step]
+    assert re.fullmatch(rf"{number}-.*\.spare", file_of(warehouse, BACKUP).name)
 
 
 @pytest.mark.lengthy

@@ -158,5 +158,5 @@ def test_a_catalog_that_is_held_open_is_waited_for_and_then_named(warehouse, mon
     refusals[:] = [PermissionError(13, "Access is denied")] * 2
     with draft.drafting(warehouse, print) as next_state:
         next_state.publish([])
-    assert file_of(warehouse, "the spare catalog").name.startswith("2-")
+    assert file_of(warehouse, "the backup catalog").name.startswith("2-")
     assert value(warehouse, "select max(number) from store.states") == 2

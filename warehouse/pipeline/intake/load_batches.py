@@ -1,4 +1,4 @@
-"""Cutting a long load into steps, each of which is published.
+"""Cutting a long load into batches, each of which is published.
 
 Load order never changes a result. Going by date only saves work, so a guess from a name will do.
 """
@@ -9,11 +9,11 @@ from itertools import groupby
 
 from .read_job import ReadTask
 
-# A step has as many files as the warehouse already holds, within these limits. So the first
-# results show soon, and a load that is run again takes the steps of the one that was stopped.
-FEWEST_STEP_FILES, MOST_STEP_FILES = 400, 4000
-# The next step solves a step's last three days again.
-FEWEST_STEP_DAYS = 8
+# A batch has as many files as the warehouse already holds, within these limits. So the first
+# results show soon, and a load that is run again takes the batches of the one that was stopped.
+FEWEST_BATCH_FILES, MOST_BATCH_FILES = 400, 4000
+# The next batch solves a batch's last three days again.
+FEWEST_BATCH_DAYS = 8
 
 # The year and the day of the year: in a long RINEX name, in a short one, and in the folders.
 _DATES = (
@@ -24,22 +24,22 @@ _DATES = (
 _UNDATED = (0, 0)
 
 
-def in_steps(tasks: Sequence[ReadTask], files_held: int) -> Iterator[list[ReadTask]]:
-    """At least one step. Files whose names tell no date come first."""
-    step, days = [], 0
+def in_batches(tasks: Sequence[ReadTask], files_held: int) -> Iterator[list[ReadTask]]:
+    """At least one batch. Files whose names tell no date come first."""
+    batch, days = [], 0
     for of_day in _by_day(tasks):
-        is_enough = len(step) >= max(files_held, FEWEST_STEP_FILES) and days >= FEWEST_STEP_DAYS
-        if is_enough or len(step) >= MOST_STEP_FILES:
-            yield step
-            step, days, files_held = [], 0, files_held + len(step)
-        step += of_day
+        is_enough = len(batch) >= max(files_held, FEWEST_BATCH_FILES) and days >= FEWEST_BATCH_DAYS
+        if is_enough or len(batch) >= MOST_BATCH_FILES:
+            yield batch
+            batch, days, files_held = [], 0, files_held + len(batch)
+        batch += of_day
         days += 1
-    yield step
+    yield batch
 
 
 def _by_day(tasks: Sequence[ReadTask]) -> Iterator[list[ReadTask]]:
     for day, same in groupby(sorted(tasks, key=_named_day), _named_day):
-        of_day, most = list(same), 1 if day == _UNDATED else MOST_STEP_FILES
+        of_day, most = list(same), 1 if day == _UNDATED else MOST_BATCH_FILES
         yield from (of_day[first : first + most] for first in range(0, len(of_day), most))
 
 

@@ -27,7 +27,7 @@ from ...storage.checksums import storing
 from ...storage.layers import OBSERVED, Unit, digest, part_path, product_path
 from ...storage.parquet import encode, write_unit
 from ...user.stations import StationRule, renamed
-from ..running.job_markers import read_receipt, write_receipt
+from ..running.job_markers import read_job_marker, write_job_marker
 
 _PIECE_ROWS = 2_000_000  # bounds memory on 1 Hz files
 _DAY_NS = 86_400 * 10**9
@@ -83,13 +83,13 @@ def read_file(task: ReadTask) -> tuple[str | None, list[Reading] | None]:
     if sha256 == task.known_sha256:
         return sha256, None
     name = digest(sha256, str(task.path), task.recipe, task.reader)
-    if done := read_receipt(task.root, name):
+    if done := read_job_marker(task.root, name):
         return sha256, [Reading(**fields) for fields in done]
     members = read_members(task.path, systems=task.systems, reader=task.reader)
     readings = [store_member(task, member) for member in members]
     if all(reading.outcome != "refused" for reading in readings):
         files = [path for reading in readings for path in _files_of(reading)]
-        write_receipt(task.root, name, [asdict(reading) for reading in readings], files)
+        write_job_marker(task.root, name, [asdict(reading) for reading in readings], files)
     return sha256, readings
 
 

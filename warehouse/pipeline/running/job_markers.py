@@ -14,14 +14,14 @@ def _path(root: Path, name: str) -> Path:
     return root / "work" / "receipts" / f"{name}.json"
 
 
-def write_receipt(root: Path, name: str, result: Any, files: Iterable[str]) -> None:
+def write_job_marker(root: Path, name: str, result: Any, files: Iterable[str]) -> None:
     """`result` is plain values, and `files` are what the job wrote, relative to the warehouse."""
     body = json.dumps({"result": result, "files": list(files)})
     with replacing(_path(root, name)) as scratch:
         scratch.write_text(f"{digest(body)}\n{body}", encoding="utf-8")
 
 
-def read_receipt(root: Path, name: str) -> Any:
+def read_job_marker(root: Path, name: str) -> Any:
     """The job's result, or None unless it finished, and the receipt and its files are unchanged."""
     try:
         seal, _, body = _path(root, name).read_text("utf-8", "replace").partition("\n")

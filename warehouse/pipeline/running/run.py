@@ -10,7 +10,7 @@ from ...storage.checksums import Checksum
 from ...storage.damage import Damage, Recorded, altered
 from ...storage.draft import Draft
 from .failures import Failure, attempt
-from .workers import Chore, Result, Task, Workers
+from .workers import IdleTask, Result, Task, Workers
 
 # Called with the stage's name, the steps done and the steps in all.
 OnProgress = Callable[[str, int, int], None]
@@ -28,7 +28,7 @@ class Run:
     on_progress: OnProgress
     cores: int = 1  # among which work is to be shared
     # For the main process to do while it would wait for workers. None of them has to be done.
-    chores: list[Chore] = field(default_factory=list)
+    idle_tasks: list[IdleTask] = field(default_factory=list)
 
     def jobs(
         self, stage: str, job: Callable[[Task], Result], tasks: Sequence[Task]
@@ -38,7 +38,7 @@ class Run:
             self.on_progress(stage, 0, len(tasks))
         reads = (path for task in tasks for path in getattr(task, "reads", ()))
         self.draft.verify(reads, self._examine)
-        for done, finished in enumerate(self.workers.run(job, tasks, self._do_chores), 1):
+        for done, finished in enumerate(self.workers.run(job, tasks, self._do_idle_tasks), 1):
             self.on_progress(stage, done, len(tasks))
             yield finished
 
@@ -63,6 +63,6 @@ class Run:
         found = self.workers.run(partial(altered, root), shares)
         return {path: fault for _, damage in found for path, fault in damage.items()}
 
-    def _do_chores(self) -> None:
-        while self.chores:
-            self.chores.pop(0)()
+    def _do_idle_tasks(self) -> None:
+        while self.idle_tasks:
+            self.idle_tasks.pop(0)()

@@ -19,7 +19,7 @@ from ...errors import WarehouseError
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
-Chore = Callable[[], object]
+IdleTask = Callable[[], object]
 
 # One thread each: the jobs fill the cores, and sums then come out the same on every run.
 _ONE_THREAD = dict.fromkeys(
@@ -33,7 +33,10 @@ _OBJECTS_PER_COLLECTION = 100_000  # imports make many objects and no garbage
 
 class Workers(Protocol):
     def run(
-        self, job: Callable[[Task], Result], tasks: Sequence[Task], meanwhile: Chore = lambda: None
+        self,
+        job: Callable[[Task], Result],
+        tasks: Sequence[Task],
+        meanwhile: IdleTask = lambda: None,
     ) -> Iterator[tuple[Task, Result]]:
         """Each task with its result, as they finish. A job must be safe to run twice.
 
@@ -85,7 +88,10 @@ class LocalWorkers:
         self._pool: Any = None
 
     def run(
-        self, job: Callable[[Task], Result], tasks: Sequence[Task], meanwhile: Chore = lambda: None
+        self,
+        job: Callable[[Task], Result],
+        tasks: Sequence[Task],
+        meanwhile: IdleTask = lambda: None,
     ) -> Iterator[tuple[Task, Result]]:
         left = dict(enumerate(tasks))
         deaths = 0
@@ -106,7 +112,7 @@ class LocalWorkers:
                     ) from None
 
     def _finish(
-        self, job: Callable[[Task], Result], tasks: dict[int, Task], meanwhile: Chore
+        self, job: Callable[[Task], Result], tasks: dict[int, Task], meanwhile: IdleTask
     ) -> Iterator[tuple[int, Result]]:
         if self._pool is None:
             self._pool = loky.ProcessPoolExecutor(
@@ -159,7 +165,10 @@ class ClusterWorkers:
             ) from None
 
     def run(
-        self, job: Callable[[Task], Result], tasks: Sequence[Task], meanwhile: Chore = lambda: None
+        self,
+        job: Callable[[Task], Result],
+        tasks: Sequence[Task],
+        meanwhile: IdleTask = lambda: None,
     ) -> Iterator[tuple[Task, Result]]:
         from concurrent.futures import CancelledError
 

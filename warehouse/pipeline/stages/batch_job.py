@@ -12,7 +12,7 @@ from ...storage.layers import Unit
 from ...storage.project import Node
 from ...storage.views import define_models
 from ..running.job_database import job_database, store_rows
-from ..running.job_markers import read_receipt, write_receipt
+from ..running.job_markers import read_job_marker, write_job_marker
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class BatchTask:
 
 def build_batch(task: BatchTask) -> dict[str, list[dict[str, Any]]]:
     """Gives the `files` that were written, and the units that data tests `refused`."""
-    if built := read_receipt(task.root, task.hash):
+    if built := read_job_marker(task.root, task.hash):
         return built
     manifest = {table: pl.DataFrame(rows).to_arrow() for table, rows in task.manifest.items()}
     with job_database(task.root, manifest, task.constants, task.nodes) as db:
@@ -45,7 +45,7 @@ def build_batch(task: BatchTask) -> dict[str, list[dict[str, Any]]]:
             "files": [file for name in task.to_store for file in _store(db, task, name)],
             "refused": [u for node in task.nodes if node.kind == "test" for u in _test(db, node)],
         }
-    write_receipt(task.root, task.hash, built, (file["path"] for file in built["files"]))
+    write_job_marker(task.root, task.hash, built, (file["path"] for file in built["files"]))
     return built
 
 

@@ -26,7 +26,7 @@ _UNITS_IN_FILES = f"""(
 )"""
 
 
-class Healing:
+class Repair:
     """The damage that one command knows of.
 
     It starts from a look for missing and short files, and by verifying those that have no checksum
@@ -48,7 +48,7 @@ class Healing:
         """Raw files that are given again take the place of their damaged copies."""
         _set_aside(self._run.draft, self._of_inputs, raw_files)
 
-    def repair(self, paths: Collection[str]) -> None:
+    def mend(self, paths: Collection[str]) -> None:
         """Have these damaged files computed again, or keep what can be saved of them."""
         draft = self._run.draft
         self.days |= _drop_results(draft, paths)

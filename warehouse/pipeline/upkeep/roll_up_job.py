@@ -14,13 +14,13 @@ from ...storage.listing import define_shape, list_relations
 from ...storage.project import Node
 from ...storage.views import define_models
 from ..running.job_database import job_database, store_rows
-from ..running.job_markers import read_receipt, write_receipt
+from ..running.job_markers import read_job_marker, write_job_marker
 
 # The days on each side of its span that a job also reads. A night reaches two days from its date.
 MARGIN = timedelta(days=3)
 
 # Neither an event nor an episode reaches across an hour in which a cluster has no steep sample.
-_RESTLESS = """
+_NOISY = """
     select distinct cluster from store.event_samples join store.sites using (station)
     where day < $1 or day >= $2 group by cluster, day < $1
     having count(distinct date_trunc('hour', gps_time)) >= $3"""
@@ -48,10 +48,10 @@ class RollUpTask:
 
 
 def roll_up_span(task: RollUpTask) -> dict[str, Any]:
-    """Gives the `files`, their `shapes`, and the `restless` clusters, whose rows can't be kept."""
-    if built := read_receipt(task.root, task.hash):
+    """Gives the `files`, their `shapes`, and the `noisy` clusters, whose rows can't be kept."""
+    if built := read_job_marker(task.root, task.hash):
         return built
-    built = {"files": [], "shapes": {}, "restless": []}
+    built = {"files": [], "shapes": {}, "noisy": []}
     with job_database(task.root, task.manifest, task.constants, task.nodes) as db:
         try:
             for node in task.nodes:
@@ -66,9 +66,9 @@ def roll_up_span(task: RollUpTask) -> dict[str, Any]:
             raise RuntimeError("The job is too large for its memory limit.") from error
         if task.layer == CLUSTER_PERIODS.name:
             hours = MARGIN // timedelta(hours=1)
-            found = db.execute(_RESTLESS, [task.first_day, task.end_day, hours]).fetchall()
-            built["restless"] = [cluster for (cluster,) in found]
-    write_receipt(task.root, task.hash, built, (file["path"] for file in built["files"]))
+            found = db.execute(_NOISY, [task.first_day, task.end_day, hours]).fetchall()
+            built["noisy"] = [cluster for (cluster,) in found]
+    write_job_marker(task.root, task.hash, built, (file["path"] for file in built["files"]))
     return built
 
 

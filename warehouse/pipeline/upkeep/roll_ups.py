@@ -28,7 +28,7 @@ from .roll_up_spans import Span, source_units, spans_of
 FEWEST_STATION_DAYS = 200
 # A job costs about 0.3 s before its first row, and a worker's memory grows with these.
 _MOST_JOB_STATION_DAYS, _MOST_JOB_SPANS = 1500, 12
-_RESTLESS = "restless"  # as the part of a unit that has no files
+_NOISY = "restless"  # as the part of a unit that has no files
 
 
 def roll_up(run: Run, project: Project) -> dict[Layer, bool]:
@@ -81,9 +81,9 @@ def _bring_up_to_date(run: Run, project: Project, layer: Layer) -> bool:
             _warn(f"Building {task} failed ({result.error}). Please report this")
             continue
         for span in batches[task.hash]:
-            part = _RESTLESS if set(span.stations) & set(result["restless"]) else task.hash
+            part = _NOISY if set(span.stations) & set(result["noisy"]) else task.hash
             built |= dict.fromkeys(_units(span), Stored(span.hash, part))
-        for cluster in result["restless"]:
+        for cluster in result["noisy"]:
             _warn(f"The cluster of {cluster} has steep gradients for days without a pause")
         files += [file | {"part": task.hash, "units_written": 1} for file in result["files"]]
         columns |= result["shapes"]
@@ -91,7 +91,7 @@ def _bring_up_to_date(run: Run, project: Project, layer: Layer) -> bool:
     add_part_files(draft, layer, files)
     for relation, types in columns.items():
         define_shape(draft.db, relation, types)
-    whole = {unit for unit, at in (kept | built).items() if at.part != _RESTLESS}
+    whole = {unit for unit, at in (kept | built).items() if at.part != _NOISY}
     return bool(wanted) and whole == wanted.keys()
 
 

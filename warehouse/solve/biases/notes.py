@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from statistics import median
 
 from ....kernels.biases.priors import KnownBiases
-from ....kernels.biases.solution import LineBias, Reading
+from ....kernels.biases.solution import SolvedBias, Reading
 from ..station.reasons import SYSTEM_NAMES
 
 _MOST_NAMED = 4
@@ -17,20 +17,20 @@ _DECLARED = {
 }
 
 
-def _reading_remark(found: LineBias) -> str | None:
-    line, reading = found.line, found.reading
-    if line.declared_corrected:
+def _reading_remark(found: SolvedBias) -> str | None:
+    parameter, reading = found.parameter, found.reading
+    if parameter.declared_corrected:
         return f"the header declares the codes corrected, {_DECLARED[reading]}"
-    if line.cross_correlates and reading == Reading.LABELLED:
+    if parameter.cross_correlates and reading == Reading.LABELLED:
         return "the header names a cross-correlating receiver, but the data show true C1 and P2"
-    if line.cross_correlates:
+    if parameter.cross_correlates:
         return "a cross-correlating receiver, whose C1-P2 takes the P1-P2 bias"
     if reading == Reading.P_CODES:
         return "the data show the P1-P2 biases on C1-P2, as cross-correlation or cc2noncc leaves"
     return None
 
 
-def line_note(found: LineBias) -> str | None:
+def parameter_note(found: SolvedBias) -> str | None:
     note, origin = found.prior.note, found.claim.origin
     if found.satellite_refuted:
         note = f"the satellite's bias from {origin} was rejected by the data"
@@ -39,7 +39,7 @@ def line_note(found: LineBias) -> str | None:
     return "; ".join(filter(None, [note, _reading_remark(found)])) or None
 
 
-def _grouped(keyed: Iterable[tuple[str | None, LineBias]]) -> dict[str, list[LineBias]]:
+def _grouped(keyed: Iterable[tuple[str | None, SolvedBias]]) -> dict[str, list[SolvedBias]]:
     groups = defaultdict(list)
     for key, found in keyed:
         if key:
@@ -52,17 +52,17 @@ def _listed(names: Iterable[str]) -> str:
     return f"{', '.join(first)} and {last}" if first else last
 
 
-def _systems(found: list[LineBias]) -> str:
-    return _listed(SYSTEM_NAMES[each.line.system] for each in found)
+def _systems(found: list[SolvedBias]) -> str:
+    return _listed(SYSTEM_NAMES[each.parameter.system] for each in found)
 
 
-def _refuted_receivers(found: list[LineBias]) -> Iterator[str]:
+def _refuted_receivers(found: list[SolvedBias]) -> Iterator[str]:
     refuted = _grouped((each.claim.origin, each) for each in found if each.receiver_refuted)
-    for origin, lines in refuted.items():
+    for origin, parameters in refuted.items():
         errors = (
             f"{median(each.claim_error_ns for each in alike):+.1f} ns on {name}"
             for name, alike in _grouped(
-                (f"{_systems([each])} {each.line.signals}", each) for each in lines
+                (f"{_systems([each])} {each.parameter.signals}", each) for each in parameters
             ).items()
         )
         yield (
@@ -71,16 +71,16 @@ def _refuted_receivers(found: list[LineBias]) -> Iterator[str]:
         )
 
 
-def _refuted_satellites(found: list[LineBias]) -> Iterator[str]:
+def _refuted_satellites(found: list[SolvedBias]) -> Iterator[str]:
     refuted = _grouped((each.claim.origin, each) for each in found if each.satellite_refuted)
-    for origin, lines in refuted.items():
-        names = sorted({each.line.satellite for each in lines})
+    for origin, parameters in refuted.items():
+        names = sorted({each.parameter.satellite for each in parameters})
         which = _listed(names)
         remedy = (
             "If other stations show the same, load other biases; if not, suspect this receiver."
         )
         if len(names) > _MOST_NAMED:
-            which = f"{len(names)} satellites of {_systems(lines)}"
+            which = f"{len(names)} satellites of {_systems(parameters)}"
             remedy = "Check that the file is for this day, and that the codes are uncorrected."
         yield (
             f"The data contradict the biases from {origin} for {which}, so those are fitted "
@@ -88,37 +88,44 @@ def _refuted_satellites(found: list[LineBias]) -> Iterator[str]:
         )
 
 
-def _conventions(found: list[LineBias], known: KnownBiases) -> Iterator[str]:
+def _conventions(found: list[SolvedBias], known: KnownBiases) -> Iterator[str]:
     lacking = (each for each in found if each.claim.source != "published")
     passed_over = _grouped(
-        (agency, each) for each in lacking for agency in known.conventional(each.line)
+        (agency, each) for each in lacking for agency in known.conventional(each.parameter)
     )
-    for agency, lines in passed_over.items():
+    for agency, parameters in passed_over.items():
         yield (
-            f"A bias file from {agency} sets {_systems(lines)} biases between bands to zero, as a "
+            f"A bias file from {agency} sets {_systems(parameters)} biases between bands to zero, "
+            "as a "
             "clock analysis does, so those are not used. Load biases from an ionosphere analysis, "
             "such as CAS's or an IONEX file."
         )
 
 
-def _changed_receiver(found: list[LineBias], known: KnownBiases) -> Iterator[str]:
-    lines = [each.line for each in found] if known.receiver_changed else []
-    if any(p.receiver_dcb(line.satellite, line.codes) for p in known.products for line in lines):
+def _changed_receiver(found: list[SolvedBias], known: KnownBiases) -> Iterator[str]:
+    parameters = [each.parameter for each in found] if known.receiver_changed else []
+    if any(
+        p.receiver_dcb(parameter.satellite, parameter.codes)
+        for p in known.products
+        for parameter in parameters
+    ):
         yield (
             "The receiver changed during the day, and a published value may be for either one, so "
             "each receiver's bias is fitted."
         )
 
 
-def _readings(found: list[LineBias]) -> Iterator[str]:
+def _readings(found: list[SolvedBias]) -> Iterator[str]:
     """A cross-correlating receiver that behaves as one is nothing to report."""
     expected = (Reading.P_CODES, True)
-    unusual = (each for each in found if (each.reading, each.line.cross_correlates) != expected)
-    for remark, lines in _grouped((_reading_remark(each), each) for each in unusual).items():
-        yield f"For {_systems(lines)}, {remark}."
+    unusual = (
+        each for each in found if (each.reading, each.parameter.cross_correlates) != expected
+    )
+    for remark, parameters in _grouped((_reading_remark(each), each) for each in unusual).items():
+        yield f"For {_systems(parameters)}, {remark}."
 
 
-def day_notes(found: list[LineBias], known: KnownBiases) -> list[str]:
+def day_notes(found: list[SolvedBias], known: KnownBiases) -> list[str]:
     return [
         *_refuted_receivers(found),
         *_refuted_satellites(found),

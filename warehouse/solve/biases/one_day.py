@@ -1,4 +1,4 @@
-"""A bias for every line of a station-day: published, fitted, or something of each."""
+"""A bias for every parameter of a station-day: published, fitted, or something of each."""
 
 from dataclasses import dataclass, field, replace
 from datetime import datetime, time, timedelta
@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from ....kernels.biases.otsuka import otsuka_biases
-from ....kernels.biases.parameters import Line, beidou_generation
+from ....kernels.biases.parameters import BiasParameter, beidou_generation
 from ....kernels.biases.solution import best_biases
 from ....kernels.biases.vtec_model import BiasSamples
 from ....kernels.constants import Bools, Floats, Ints
@@ -18,7 +18,7 @@ from ..station.arrays import in_day, near_day, system_rows
 from ..station.inputs import Receiver, StationDayInputs
 from ..station.position import Place
 from ..station.systems import BiasKey, Solved
-from .notes import day_notes, line_note
+from .notes import day_notes, parameter_note
 from .published import known_biases
 
 _LOWEST_FITTED_DEG = 15.0  # below, multipath and the thin shell's errors grow fast
@@ -26,7 +26,7 @@ _LOWEST_FITTED_DEG = 15.0  # below, multipath and the thin shell's errors grow f
 
 @dataclass(frozen=True)
 class SolvedBiases:
-    """Per line, but for `day_notes`: sentences on the claims that were not taken as they stood."""
+    """Per parameter, but for `day_notes`: sentences on the claims that were changed."""
 
     bias_tecu: Floats
     sigma_tecu: Floats
@@ -37,17 +37,21 @@ class SolvedBiases:
 
 def _preferring(samples: BiasSamples, good: Bools) -> BiasSamples:
     """The good samples, and all those of a bias parameter that has none."""
-    return samples.take(good | (np.bincount(samples.line, good) == 0)[samples.line])
+    return samples.take(good | (np.bincount(samples.parameter, good) == 0)[samples.parameter])
 
 
 def _above(samples: BiasSamples, elevation_deg: float) -> BiasSamples:
     return _preferring(samples, samples.elevation_rad >= np.radians(elevation_deg))
 
 
-def classic_biases(samples: BiasSamples, lines: list[BiasKey], settings: Settings) -> SolvedBiases:
+def classic_biases(
+    samples: BiasSamples, parameters: list[BiasKey], settings: Settings
+) -> SolvedBiases:
     today = _above(samples.take(in_day(samples.epoch_s)), settings.mask_deg)
-    bias_tecu, sigma_tecu = otsuka_biases(today, len(lines), settings.shell_height_km * 1e3)
-    return SolvedBiases(bias_tecu, sigma_tecu, ["otsuka"] * len(lines), [None] * len(lines))
+    bias_tecu, sigma_tecu = otsuka_biases(today, len(parameters), settings.shell_height_km * 1e3)
+    return SolvedBiases(
+        bias_tecu, sigma_tecu, ["otsuka"] * len(parameters), [None] * len(parameters)
+    )
 
 
 def _beidou_generations(inputs: StationDayInputs) -> dict[str, int | None]:
@@ -56,13 +60,13 @@ def _beidou_generations(inputs: StationDayInputs) -> dict[str, int | None]:
     return {name: beidou_generation(name, sent, inputs.day) for name, sent in signals.iter_rows()}
 
 
-def _lines(inputs: StationDayInputs, keys: list[BiasKey]) -> list[Line]:
+def _parameters(inputs: StationDayInputs, keys: list[BiasKey]) -> list[BiasParameter]:
     generations = _beidou_generations(inputs) if any(k.satellite[0] == "C" for k in keys) else {}
     receivers = dict(enumerate(inputs.receivers))
 
-    def line(key: BiasKey) -> Line:
+    def parameter(key: BiasKey) -> BiasParameter:
         receiver = receivers.get(key.setup, Receiver("", "", ""))
-        return Line(
+        return BiasParameter(
             key.satellite,
             key.codes,
             key.tecu_per_m,
@@ -72,7 +76,7 @@ def _lines(inputs: StationDayInputs, keys: list[BiasKey]) -> list[Line]:
             generation=generations.get(key.satellite),
         )
 
-    return [line(key) for key in keys]
+    return [parameter(key) for key in keys]
 
 
 def station_biases(
@@ -83,30 +87,34 @@ def station_biases(
     roughness_tecu2 = np.bincount(tracks.arc, tracks.roughness_tecu**2) / np.bincount(tracks.arc)
     samples = BiasSamples(
         views.epoch_s,
-        views.line,
+        views.parameter,
         tracks.arc,
         views.elevation_rad,
         views.azimuth_rad,
         tracks.levelled_tecu,
         tracks.level_sigma_tecu,
-        np.zeros(len(views.line), bool) if flare_s is None else np.isin(views.epoch_s, flare_s),
+        np.zeros(len(views.parameter), bool)
+        if flare_s is None
+        else np.isin(views.epoch_s, flare_s),
         solved.satellite,
         np.sqrt(roughness_tecu2)[tracks.arc],
     ).take(tracks.on_own_code)
     samples = _preferring(samples, tracks.level_sigma_tecu[tracks.on_own_code] < PRECISE_TECU)
     if inputs.settings.profile == "classic":
-        return classic_biases(samples, solved.lines, inputs.settings)
+        return classic_biases(samples, solved.parameters, inputs.settings)
     middle = timedelta(seconds=views.epoch_s[in_day(views.epoch_s)].mean())
     when = datetime.combine(inputs.day, time()) + middle
     kepler = inputs.kepler.filter(near_day("toe", inputs.day))
     known = known_biases(inputs.code_biases, kepler, inputs.station, when)
-    known = replace(known, receiver_changed=len({line.setup for line in solved.lines}) > 1)
-    lines, site = _lines(inputs, solved.lines), geodetic(place.position_m)[:2]
-    found = best_biases(_above(samples, _LOWEST_FITTED_DEG), lines, known, site)
+    known = replace(
+        known, receiver_changed=len({parameter.setup for parameter in solved.parameters}) > 1
+    )
+    parameters, site = _parameters(inputs, solved.parameters), geodetic(place.position_m)[:2]
+    found = best_biases(_above(samples, _LOWEST_FITTED_DEG), parameters, known, site)
     return SolvedBiases(
         np.array([each.bias_tecu for each in found]),
         np.array([each.sigma_tecu for each in found]),
         [each.prior.source for each in found],
-        [line_note(each) for each in found],
+        [parameter_note(each) for each in found],
         day_notes(found, known),
     )

@@ -134,7 +134,7 @@ def _solve_systems(
     for system in set(counts) - set(checks.systems):
         rows = system_rows(inputs.observations, system)
         counts[system]["without_signals"] = count_samples(rows, inputs.day)
-    parts.sort(key=lambda part: part.lines[0].satellite)
+    parts.sort(key=lambda part: part.parameters[0].satellite)
     return Solved.joined(parts) if parts else None, counts, notes
 
 

@@ -31,10 +31,10 @@ def _on_steps(values: NDArray, ends: Bools) -> Floats:
     return np.where(ends, values, np.nan)
 
 
-def _line_names(solved: Solved) -> dict[str, pl.Series]:
+def _parameter_names(solved: Solved) -> dict[str, pl.Series]:
     return {
-        "satellite": _SATELLITES.gather([_CODES[each.satellite] for each in solved.lines]),
-        "signals": pl.Series(["C{}-C{}".format(*each.codes) for each in solved.lines]),
+        "satellite": _SATELLITES.gather([_CODES[each.satellite] for each in solved.parameters]),
+        "signals": pl.Series(["C{}-C{}".format(*each.codes) for each in solved.parameters]),
     }
 
 
@@ -50,12 +50,12 @@ def _stec(
         "ipp_longitude_deg": np.degrees(pierce_rad[1]),
         "slant_factor": slant_factor(views.elevation_rad, shell_height_m),
     }
-    stec_tecu = tracks.levelled_tecu - bias_tecu[views.line]
+    stec_tecu = tracks.levelled_tecu - bias_tecu[views.parameter]
     flare = flare_steps(solved, stec_tecu, geometry["slant_factor"], pierce_rad, day_start_s)
 
     rows = np.flatnonzero(in_day(views.epoch_s))
-    line, ends = views.line[rows], tracks.step_s[rows] > 0
-    satellite = _line_names(solved)["satellite"].gather(line)
+    parameter, ends = views.parameter[rows], tracks.step_s[rows] > 0
+    satellite = _parameter_names(solved)["satellite"].gather(parameter)
     count = np.cumsum(changes(tracks.arc[rows]))
     first_of_satellite = run_bounds(changes(satellite.to_physical().to_numpy()))[0]
 
@@ -72,7 +72,7 @@ def _stec(
         "stec_tecu": stec_tecu[rows],
         "start_stec_tecu": _on_steps((stec_tecu - tracks.step_tecu)[rows], ends),
         "level_sigma_tecu": tracks.level_sigma_tecu[rows],
-        "code_carrier_tecu": tracks.code_carrier_tecu[rows] - bias_tecu[line],
+        "code_carrier_tecu": tracks.code_carrier_tecu[rows] - bias_tecu[parameter],
         "verdict": VERDICT.categories.cast(VERDICT).gather(null_without_step(tracks.verdict)),
         "step_s": _on_steps(tracks.step_s[rows], ends),
         "lost_lock": null_without_step(tracks.lost_lock),
@@ -85,11 +85,11 @@ def _arcs(solved: Solved, bias_tecu: Floats, stec: pl.DataFrame) -> pl.DataFrame
     tracks, rows = solved.tracks, np.flatnonzero(in_day(solved.views.epoch_s))
     first = np.flatnonzero(changes(tracks.arc[rows]))
     last = np.append(first[1:], len(rows)) - 1
-    line = solved.views.line[rows[first]]
+    parameter = solved.views.parameter[rows[first]]
     joins_before = np.append(~changes(tracks.arc), False)
     columns = {
         **{name: stec[name].gather(first) for name in ("satellite", "arc", "level_sigma_tecu")},
-        "signals": _line_names(solved)["signals"].gather(line),
+        "signals": _parameter_names(solved)["signals"].gather(parameter),
         "start_time": stec["gps_time"].gather(first),
         "end_time": stec["gps_time"].gather(last),
         "continued": joins_before[rows[first]],
@@ -97,7 +97,7 @@ def _arcs(solved: Solved, bias_tecu: Floats, stec: pl.DataFrame) -> pl.DataFrame
         "samples": last - first + 1,
         "level_source": _LEVEL_SOURCES.gather(tracks.level_source[rows[first]]),
         "code_overruled": tracks.code_overruled[rows[first]],
-        "bias_tecu": bias_tecu[line],
+        "bias_tecu": bias_tecu[parameter],
     }
     return _frame(columns, ARCS)
 
@@ -105,11 +105,11 @@ def _arcs(solved: Solved, bias_tecu: Floats, stec: pl.DataFrame) -> pl.DataFrame
 def _biases(solved: Solved, biases: SolvedBiases) -> pl.DataFrame:
     """After a change of receiver, the one that gave more samples speaks for the day."""
     views = solved.views
-    samples = np.bincount(views.line[in_day(views.epoch_s)], minlength=len(solved.lines))
+    samples = np.bincount(views.parameter[in_day(views.epoch_s)], minlength=len(solved.parameters))
     by_samples = np.argsort(-samples, kind="stable")[: np.count_nonzero(samples)]
-    lines = _frame({**_line_names(solved), **vars(biases)}, BIASES)[by_samples]
+    parameters = _frame({**_parameter_names(solved), **vars(biases)}, BIASES)[by_samples]
     key = ["satellite", "signals"]
-    return lines.unique(key, keep="first").sort(key)
+    return parameters.unique(key, keep="first").sort(key)
 
 
 def solved_frames(

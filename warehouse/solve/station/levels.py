@@ -41,11 +41,11 @@ def with_fitted_levels(solved: Solved, biases: SolvedBiases) -> tuple[Solved, So
         arc=arc,
         elevation_rad=views.elevation_rad,
         azimuth_rad=views.azimuth_rad,
-        stec_tecu=tracks.levelled_tecu - biases.bias_tecu[views.line],
+        stec_tecu=tracks.levelled_tecu - biases.bias_tecu[views.parameter],
         roughness_tecu=tracks.roughness_tecu,
     )
-    bias_error_tecu = _LARGEST_BIAS_SIGMAS * biases.sigma_tecu[views.line[first]]
-    new_pass = changes(views.line[first], own.pass_number)
+    bias_error_tecu = _LARGEST_BIAS_SIGMAS * biases.sigma_tecu[views.parameter[first]]
+    new_pass = changes(views.parameter[first], own.pass_number)
     arcs = ArcEvidence(
         code_sigma_tecu=own.level_sigma_tecu,
         largest_error_tecu=np.hypot(own.largest_code_error_tecu, bias_error_tecu),
@@ -53,10 +53,10 @@ def with_fitted_levels(solved: Solved, biases: SolvedBiases) -> tuple[Solved, So
         link_sigma_tecu=np.sqrt(np.where(new_pass, np.inf, np.diff(own.links_tecu2, prepend=0))),
     )
     levels, arc_excess_tecu = fit_levels(rows, arcs)
-    arc_line, excess_tecu = views.line[first], np.zeros(len(solved.lines))
-    np.maximum.at(excess_tecu, arc_line, arc_excess_tecu)
+    arc_parameter, excess_tecu = views.parameter[first], np.zeros(len(solved.parameters))
+    np.maximum.at(excess_tecu, arc_parameter, arc_excess_tecu)
     # An arc that the other satellites levelled stays where it is, whatever its bias.
-    shift_tecu = (levels.shift_tecu - (levels.source == SKY) * excess_tecu[arc_line])[arc]
+    shift_tecu = (levels.shift_tecu - (levels.source == SKY) * excess_tecu[arc_parameter])[arc]
     tracks = replace(
         tracks,
         levelled_tecu=tracks.levelled_tecu + shift_tecu,
@@ -71,13 +71,13 @@ def with_fitted_levels(solved: Solved, biases: SolvedBiases) -> tuple[Solved, So
 def code_notes(solved: Solved) -> list[str]:
     """A sentence for the day's note, if some satellites' code was set aside for long."""
     views, tracks = solved.views, solved.tracks
-    lying_s = tracks.step_s * (tracks.code_lies & in_day(views.epoch_s))
-    line_s = np.bincount(views.line, lying_s, len(solved.lines))
-    noted = np.flatnonzero(line_s >= _NOTED_FROM_S)
-    names = sorted({solved.lines[line].satellite for line in noted})
+    faulty_s = tracks.step_s * (tracks.code_is_faulty & in_day(views.epoch_s))
+    parameter_s = np.bincount(views.parameter, faulty_s, len(solved.parameters))
+    noted = np.flatnonzero(parameter_s >= _NOTED_FROM_S)
+    names = sorted({solved.parameters[parameter].satellite for parameter in noted})
     if not names:
         return []
-    minutes = line_s[noted].sum() / 60
+    minutes = parameter_s[noted].sum() / 60
     return [
         f"The code of {', '.join(names)} disagrees with the orbit for {minutes:,.0f} min in all, "
         "and gave no level there. The phases are used: see arcs.level_source."

@@ -34,7 +34,7 @@ class BiasKey:
 class SampleGeometry(Columns):
     """Whose each row of the tracks is, and where it looks."""
 
-    line: Ints
+    parameter: Ints
     epoch_s: Ints
     elevation_rad: Floats
     azimuth_rad: Floats
@@ -46,7 +46,7 @@ class SampleGeometry(Columns):
 class Solved:
     """Rows sorted by satellite and time, of the arcs that reach into the day."""
 
-    lines: list[BiasKey]
+    parameters: list[BiasKey]
     views: SampleGeometry
     tracks: Tracks
     evidence: Evidence
@@ -54,20 +54,22 @@ class Solved:
     @property
     def satellite(self) -> Ints:
         """Each row's, numbered across the systems."""
-        names = [line.satellite for line in self.lines]
-        return np.unique(names, return_inverse=True)[1][self.views.line]
+        names = [parameter.satellite for parameter in self.parameters]
+        return np.unique(names, return_inverse=True)[1][self.views.parameter]
 
     @classmethod
     def joined(cls, parts: list["Solved"]) -> "Solved":
         """Lines and arcs are numbered on from one part to the next."""
         views = SampleGeometry.joined([part.views for part in parts])
         tracks = Tracks.joined([part.tracks for part in parts])
-        sizes = [len(part.views.line) for part in parts]
-        first_line = np.repeat(np.cumsum([0] + [len(part.lines) for part in parts[:-1]]), sizes)
-        views.line[:] += first_line
-        tracks.arc[:] = np.cumsum(changes(first_line, tracks.arc)) - 1
-        lines = [line for part in parts for line in part.lines]
-        return cls(lines, views, tracks, Evidence.joined([part.evidence for part in parts]))
+        sizes = [len(part.views.parameter) for part in parts]
+        first_parameter = np.repeat(
+            np.cumsum([0] + [len(part.parameters) for part in parts[:-1]]), sizes
+        )
+        views.parameter[:] += first_parameter
+        tracks.arc[:] = np.cumsum(changes(first_parameter, tracks.arc)) - 1
+        parameters = [parameter for part in parts for parameter in part.parameters]
+        return cls(parameters, views, tracks, Evidence.joined([part.evidence for part in parts]))
 
 
 def _reaching_into_day(tracks: Tracks, today: Bools) -> Bools:
@@ -77,8 +79,8 @@ def _reaching_into_day(tracks: Tracks, today: Bools) -> Bools:
     return kept
 
 
-def _lines(system: str, choices: list[Choice], samples: Samples) -> tuple[list[BiasKey], Ints]:
-    """The distinct lines, and each sample's index among them."""
+def _parameters(system: str, choices: list[Choice], samples: Samples) -> tuple[list[BiasKey], Ints]:
+    """The distinct parameters, and each sample's index among them."""
     starts = changes(samples.satellite, samples.choice, samples.setup)
     owners = [
         BiasKey(
@@ -89,7 +91,7 @@ def _lines(system: str, choices: list[Choice], samples: Samples) -> tuple[list[B
         )
         for row in np.flatnonzero(starts)
     ]
-    numbers = {line: number for number, line in enumerate(dict.fromkeys(owners))}
+    numbers = {parameter: number for number, parameter in enumerate(dict.fromkeys(owners))}
     return list(numbers), np.array([numbers[owner] for owner in owners])[np.cumsum(starts) - 1]
 
 
@@ -144,10 +146,10 @@ def solve_system(
     tracks, evidence = tracks.take(kept), evidence.take(kept)
     rows = tracks.sample
     samples = samples.take(rows)
-    lines, line = _lines(system, gathered.choices, samples)
+    parameters, parameter = _parameters(system, gathered.choices, samples)
     m_per_tecu = 2 * DELAY_M_HZ2_PER_TECU / samples.f1_hz**2
     multipath_m = (tracks.code_carrier_tecu - tracks.levelled_tecu) * m_per_tecu
     views = SampleGeometry(
-        line, samples.epoch_s, elevation_rad[rows], azimuth_rad[rows], multipath_m, noisy[kept]
+        parameter, samples.epoch_s, elevation_rad[rows], azimuth_rad[rows], multipath_m, noisy[kept]
     )
-    return Solved(lines, views, tracks, evidence), counts, shared_clock or judged.clock
+    return Solved(parameters, views, tracks, evidence), counts, shared_clock or judged.clock
