@@ -6,6 +6,8 @@ import os
 import signal
 import sys
 
+from ..warehouse.threads import keep_to_one_thread
+
 _INTERRUPTED = 130  # what a shell reports after Ctrl-C
 _OBJECTS_PER_COLLECTION = 100_000  # imports make many objects and no garbage
 
@@ -52,6 +54,7 @@ def _run(interrupts: list[int]) -> None:
         # Piped data is UTF-8 in any locale, and a terminal spells out what it can't show.
         encoding = None if sys.stdout.isatty() else "utf-8"
         sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
+    keep_to_one_thread()
     from .app import app
     from .console import say
     from .explaining import explanation

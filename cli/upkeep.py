@@ -22,6 +22,9 @@ def rebuild(
     bounds: options.BoundsOption = None,
     jobs: options.JobsOption = None,
     scheduler: options.SchedulerOption = None,
+    force: Annotated[
+        bool, typer.Option("--force", help="Recompute every result, also those that are current.")
+    ] = False,
 ) -> None:
     """Recompute from the stored observations, with new settings if any are given."""
     from ..warehouse import commands
@@ -30,7 +33,7 @@ def rebuild(
     with showing_progress() as on_progress:
         execution = Execution(jobs, scheduler, on_progress)
         result, unread = commands.rebuild(
-            warehouse, overrides, execution, stations=stations, bounds=bounds
+            warehouse, overrides, execution, stations=stations, bounds=bounds, force=force
         )
     say_solved(result.station_days, result.pair_days)
     for line in failure_report(result.failures):

@@ -56,7 +56,7 @@ def load(
         update.repair.expect_again([source.text for source in sources if source.size_bytes > 0])
         tasks = unread(run, sources, reader, rules)
         if run.draft.is_new:
-            update.compiler.start()
+            run.models.compiler.start()
             run.idle_tasks.append(field_model)
         from_datasets = read_datasets(run, datasets, rules)
         renewed, solved = _load_in_batches(update, tasks, from_datasets)
@@ -110,13 +110,15 @@ def rebuild(
     *,
     stations: Path | None = None,
     bounds: Path | None = None,
+    force: bool = False,
 ) -> tuple[LoadResult, int]:
     """Recompute from stored observations whatever the settings or a new version make pending.
 
-    Gives what was solved, and the number of files that were read under another recipe.
+    With `force` that is everything. Gives what was solved, and the number of files that were read
+    under another recipe.
     """
     require_warehouse(warehouse)
-    with updating(warehouse, execution, overrides, may_resettle=True) as update:
+    with updating(warehouse, execution, overrides, may_resettle=True, force=force) as update:
         draft = update.run.draft
         _keep_user_tables(draft.root, stations, bounds)
         recipe = reading_recipe(update.run.settings.systems, station_rules(draft.root))

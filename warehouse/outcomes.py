@@ -9,18 +9,8 @@ import duckdb
 
 from .errors import WarehouseError
 from .storage.catalog import Connection, connect, records, run_check
-from .storage.layers import Unit
+from .storage.layers import LAYERS, Unit
 from .user.stations import idle_rules
-
-_WORK = {
-    "station": "solution",
-    "pair": "solution",
-    "station_models": "statistics",
-    "map": "comparison with maps",
-    "pair_models": "statistics",
-    "front": "fronts",
-    "bubble": "search for bubbles",
-}
 
 
 @dataclass(frozen=True)
@@ -93,8 +83,9 @@ def _after_publishing(root: Path) -> Iterator[None]:
 
 def failure_lines(db: Connection) -> tuple[str, ...]:
     rows = db.sql("select layer, station, day, tag, error from store.failures order by all")
+    work = {layer.name: layer.work for layer in LAYERS}
     return tuple(
-        f"The {_WORK[layer]} of {Unit(*unit)} failed ({error})."
+        f"The {work[layer]} of {Unit(*unit)} failed ({error})."
         for layer, *unit, error in rows.fetchall()
     )
 

@@ -2,9 +2,9 @@
 
 `vtec_model` gives, per block of time, a quadratic form in the arcs' offsets. Here
 
-    o_a = b_parameter(a) + e_a + c,    e_a ~ t₄(0, σ_a),    b = mean + own error + receiver's error
+    o_a = b_p(a) + e_a + c,    e_a ~ t₄(0, σ_a),    b = mean + own error + receiver's error
 
-where a parameter is one bias parameter: a satellite with its pair of codes. t₄ is Student's t with
+where p is a bias parameter: a satellite with its pair of codes. t₄ is Student's t with
 four degrees of freedom, and c is the error of the ionosphere's model, which all parameters share.
 The fit is by iteratively reweighted least squares: each round solves the Gaussian problem, then
 renews the variances of the arcs' errors and of the blocks. A rough block gets a large variance, and

@@ -54,6 +54,7 @@ class Compiler:
         self.hash = project_hash()
         self._cache = platformdirs.user_cache_path("ionograd") / f"models-{self.hash}.json"
         self._compiled: bytes | None = None
+        self._project: Project | None = None
         self._dbt: _Dbt | None = None
 
     def start(self) -> None:
@@ -77,7 +78,8 @@ class Compiler:
                 )
             with suppress(OSError), replacing(self._cache) as scratch:
                 scratch.write_bytes(self._seal(self._compiled) + b"\n" + self._compiled)
-        return Project([Node(**fields) for fields in json.loads(self._compiled)])
+        self._project = self._project or Project([Node(**n) for n in json.loads(self._compiled)])
+        return self._project
 
     def close(self) -> None:
         if self._dbt:

@@ -9,6 +9,7 @@ from ..storage.layers import LAYERS, MODELLED_FROM, ROLLED_UP_FROM, Layer, diges
 from ..storage.listing import list_no_modelled_rows, list_no_solved_rows
 from ..storage.project import Node, Project
 from ..storage.views import define_documented_models, define_sources
+from .compiler import Compiler
 
 
 def views_hash(project_hash: str) -> str:
@@ -16,9 +17,23 @@ def views_hash(project_hash: str) -> str:
     return digest(project_hash, [layer.recipe for layer in LAYERS])
 
 
-def renew_views(draft: Draft, project: Project) -> None:
+class Models:
+    """The project of one load. Asking for it also brings the draft's views up to date."""
+
+    def __init__(self, draft: Draft, compiler: Compiler) -> None:
+        self.compiler, self._draft = compiler, draft
+        self.views_are_stale = False
+
+    def project(self) -> Project:
+        project = self.compiler.project()
+        if self.views_are_stale:
+            renew_views(self._draft.db, project, is_new=self._draft.is_new)
+            self.views_are_stale = False
+        return project
+
+
+def renew_views(db: Connection, project: Project, *, is_new: bool) -> None:
     """Define every model over no rows. Publishing points them at the files."""
-    db = draft.db
     stored = {node.name: node for node in project.nodes if node.kind == "stored"}
     for node in stored.values():
         _check_stored(project, node)
@@ -30,7 +45,7 @@ def renew_views(draft: Draft, project: Project) -> None:
     for (name,) in db.execute("select relation from store.stored_models").fetchall():
         if name not in stored:
             _drop_stored(db, name)
-    if not draft.is_new:
+    if not is_new:
         _drop_removed(db, project)
     list_no_solved_rows(db)
     define_sources(db)

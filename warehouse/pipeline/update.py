@@ -4,9 +4,9 @@ import errno
 import signal
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass
 from datetime import timedelta
-from functools import cache
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -16,37 +16,29 @@ import loky
 
 from ..errors import WarehouseError
 from ..settings import Settings
-from ..storage.catalog import records, scalar
+from ..storage.catalog import published_states, records, scalar
 from ..storage.constants import constant_macros
 from ..storage.draft import BATCHES_STAY, Draft, drafting, stored_settings
-from ..storage.layers import LAYERS, PAIR_MODELS, STATION_MODELS, Unit, digest
+from ..storage.layers import LAYERS, OBSERVED, PAIR, STATION, digest
 from ..storage.listing import list_everything
 from ..storage.publishing import GRACE, publish
 from ..user.bounds import user_bounds
 from ..user.stations import station_rules, user_positions
+from .blank_catalog import find_blank_catalog, keep_blank_catalog
 from .compiler import Compiler
-from .intake.overlap import choose_winners
 from .intake.second_sites import hold_pieces
 from .running.failures import MACHINE_TROUBLE, failed_days
 from .running.run import OnProgress, Run
 from .running.workers import open_workers
-from .stages.bubbles import find_bubbles
+from .stages import STAGES
 from .stages.changes import (
     all_days,
+    changed_days,
     drop_unused_contents,
-    reached_days,
     remember_inputs,
-    with_neighbours,
 )
-from .stages.fronts import find_fronts
-from .stages.maps import compare_maps
-from .stages.pairs import solve_pairs
-from .stages.sites import fields_of_days, list_sites
-from .stages.space_weather import merge_space_weather
-from .stages.stations import solve_stations
-from .stages.statistics import build_statistics
-from .stages.walls import find_walls
-from .stored_models import renew_views, views_hash
+from .stages.stage import run_stages
+from .stored_models import Models, views_hash
 from .upkeep.compaction import compact
 from .upkeep.repair import Repair
 from .upkeep.roll_ups import roll_up, show_roll_ups
@@ -75,10 +67,7 @@ class Execution:
 @dataclass
 class Update:
     run: Run
-    compiler: Compiler
     repair: Repair
-    _station_days: set[Unit] = field(default_factory=set)  # solved by any step
-    _pair_days: set[Unit] = field(default_factory=set)
 
     def publish_batch(self) -> None:
         """Recompute what is pending and publish it, then go on with a new draft."""
@@ -94,47 +83,29 @@ class Update:
         else:
             self.repair.keep(self.run.draft.published_files)
         self.repair.report()
-        return len(self._station_days), len(self._pair_days)
+        return len(self.run.solved[STATION.name]), len(self.run.solved[PAIR.name])
 
     def _recompute(self, *, is_last: bool, compact_fully: bool) -> bool:
         """False if there is nothing to publish."""
         run, draft = self.run, self.run.draft
         positions = user_positions(station_rules(draft.root))
-        everything, new_views = _enter_setup(draft, run.settings, positions, self.compiler.hash)
+        everything = _enter_setup(run, positions) or bool(run.salt)
         retried = set() if draft.has_published else failed_days(draft) | self.repair.days
         if not (draft.changed or retried or compact_fully):
             return False
-        self.compiler.start()
+        run.models.compiler.start()
+        if run.models.compiler.is_ready:
+            run.idle_tasks.append(run.models.project)
         drop_unused_contents(draft)
         hold_pieces(run, positions)
-        # A day's biases rest on its neighbours too, so a change reaches one day further.
-        days = all_days(draft) if everything else with_neighbours(reached_days(draft) | retried)
-        near = with_neighbours(days)
+        pending = retried | (all_days(draft) if everything else set())
+        days = run_stages(run, STAGES, changed_days(draft), pending)
 
-        define_views = cache(lambda: renew_views(draft, self.compiler.project()))
-        if new_views and self.compiler.is_ready:
-            run.idle_tasks.append(define_views)
-
-        choose_winners(run, days)
-        self._station_days |= solve_stations(run, days, positions)
-        if list_sites(draft, run.settings):
-            days = near = all_days(draft)
-        stormy = merge_space_weather(draft)
-        project = self.compiler.project()
-        if new_views:
-            define_views()
-        if build_statistics(run, project, STATION_MODELS, days):
-            days = near = all_days(draft)
-        compare_maps(run, days)
-        self._pair_days |= solve_pairs(run, near)
-        if build_statistics(run, project, PAIR_MODELS, near):
-            near = all_days(draft)
-        find_fronts(run, near)
-        fields = fields_of_days(draft, near | stormy)
-        find_bubbles(run, near | stormy, fields)
-        find_walls(run, near | stormy, fields)
         ends_long_load = is_last and draft.has_published
-        compact(run, set() if ends_long_load else {day.year for day in near}, fully=compact_fully)
+        compact(run, set() if ends_long_load else {day.year for day in days}, fully=compact_fully)
+        project = run.models.project()
+        if draft.is_new and not draft.blank:
+            keep_blank_catalog(run.models.compiler.hash, project)
         roll_ups = roll_up(run, project)
         list_everything(draft.db)
         show_roll_ups(draft, project, roll_ups)
@@ -150,25 +121,32 @@ def days_fingerprint(settings: Settings, positions: Mapping[str, Any]) -> str:
     return digest(setup, constant_macros(settings), positions, [layer.recipe for layer in LAYERS])
 
 
-def _enter_setup(
-    draft: Draft, settings: Settings, positions: Mapping[str, Any], project_hash: str
-) -> tuple[bool, bool]:
-    """Record the setup. Says whether every day, and whether the views, may be out of date."""
+def _enter_setup(run: Run, positions: Mapping[str, Any]) -> bool:
+    """Record the setup. True if every day may be out of date."""
+    draft, settings = run.draft, run.settings
     bounds, of_days = user_bounds(draft.root), days_fingerprint(settings, positions)
     setup = asdict(settings) | {
         "ionograd_version": version("ionograd"),
-        "project": views_hash(project_hash),
+        "project": views_hash(run.models.compiler.hash),
         "fingerprint": f"{of_days}:{digest(bounds.rows())}",
     }
     (old,) = records(draft.db, "from store.setup") or [{}]
     if old == setup:
-        return False, False
+        return False
     draft.changed = True
     draft.refill("setup", [setup])
     draft.refill("user_bounds", bounds)
     draft.db.execute("; ".join(constant_macros(settings).values()))
-    same_days = old.get("fingerprint", "").startswith(of_days)
-    return not same_days, old.get("project") != setup["project"]
+    run.models.views_are_stale |= old["project"] != setup["project"] if old else not draft.blank
+    return not old.get("fingerprint", "").startswith(of_days)
+
+
+def _discard_results(draft: Draft) -> str:
+    """Make every unit pending. Gives a name for this attempt, which a second one can go on with."""
+    draft.db.execute("delete from store.units where layer != ?", [OBSERVED.name])
+    draft.db.execute("delete from store.fixes")
+    draft.changed = True
+    return digest(published_states(draft.db))
 
 
 @contextmanager
@@ -178,21 +156,26 @@ def updating(
     overrides: Mapping[str, Any],
     *,
     may_resettle: bool = False,
+    force: bool = False,
 ) -> Iterator[Update]:
     """Hold the lock and a draft. `overrides` are settings, None where the warehouse's own stand."""
     root = warehouse.resolve()
     Settings().changed(**overrides)  # refuse bad ones before any folder is made
     _let_ctrl_c_interrupt_waits()
     with _explained(root), ExitStack() as stack:
-        draft = stack.enter_context(drafting(root, execution.on_wait))
+        compiler = stack.enter_context(closing(Compiler()))
+        find_blank = partial(find_blank_catalog, compiler.hash)
+        draft = stack.enter_context(drafting(root, execution.on_wait, find_blank))
         stack.enter_context(_explained(root, draft))
         settings = _settings(draft, overrides, may_resettle)
         workers = stack.enter_context(closing(open_workers(execution.cores, execution.scheduler)))
-        compiler = stack.enter_context(closing(Compiler()))
         remember_inputs(draft)
         cores = _CLUSTER_CORES if execution.scheduler else execution.cores
-        run = Run(draft, settings, workers, execution.on_progress, cores)
-        yield Update(run, compiler, Repair(run))
+        salt = _discard_results(draft) if force else ""
+        run = Run(
+            draft, settings, workers, execution.on_progress, Models(draft, compiler), cores, salt
+        )
+        yield Update(run, Repair(run))
 
 
 def _let_ctrl_c_interrupt_waits() -> None:

@@ -29,7 +29,7 @@ BUBBLE_COLUMNS = (
     *("gps_time", "satellite", "arc", "elevation_deg", "ipp_latitude_deg", "ipp_longitude_deg"),
     *("slant_factor", "stec_tecu", "level_sigma_tecu", "verdict", "step_s", "slip_log10_odds"),
     *("start_stec_tecu", "start_slant_factor"),
-    *("start_ipp_latitude_deg", "start_ipp_longitude_deg"),
+    *("start_ipp_latitude_deg", "start_ipp_longitude_deg", "signals", "bias_tecu"),
 )
 
 _WINDOW = timedelta(minutes=5)
@@ -48,8 +48,7 @@ def near_dark_rows(day: date) -> pl.Expr:
 
 
 def search_day(trace: pl.DataFrame, day: date, settings: Settings) -> dict[str, pl.DataFrame]:
-    """`trace` holds BUBBLE_COLUMNS and each arc's signals and bias, for the day and those beside
-    it, sorted by satellite and time."""
+    """`trace` holds BUBBLE_COLUMNS of the day and those beside it, by satellite and time."""
     passes = _night_passes(trace, day, settings.mask_deg)
     passes = passes.with_columns(gradient_mm_km=_gradients_mm_km(passes, settings))
     found = [row for one in passes.partition_by("pass") for row in _bubbles_of(one)]

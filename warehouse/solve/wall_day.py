@@ -74,7 +74,9 @@ def solve_wall_day(
     steps = _steps(rows.filter(_COUNTED), site)
     midnight_s = datetime.combine(day, time(), UTC).timestamp()
     crossings = find_crossings(steps)
-    depths_m = greatest_depths_m(steps, crossings, *_keys(rows), _sight(rows).vertical_m)
+    # Only a wall with missing steps needs the samples themselves, so a calm day needs none.
+    samples = rows.clear() if crossings.is_whole.all() else rows
+    depths_m = greatest_depths_m(steps, crossings, *_keys(samples), _sight(samples).vertical_m)
     hour_of = (steps.end_s[crossings.peak] - midnight_s) // HOUR_S
     drifts, walls = [], []
     for hour in sorted(set(range(24)) & set(hour_of.astype(int).tolist())):

@@ -46,9 +46,11 @@ Examine = Callable[[Path, Recorded], Damage]
 class Draft:
     """The next state of a warehouse. Nothing done to it is seen before `publish`."""
 
-    def __init__(self, root: Path) -> None:
+    def __init__(self, root: Path, find_blank: Callable[[], Path | None] = lambda: None) -> None:
+        """`find_blank` may give an empty catalog that has its views, for a new warehouse."""
         self.root = root
         self.is_new = not (root / CATALOG).exists()
+        self.blank = find_blank() if self.is_new else None
         self.changed = self.is_new
         self.has_published = False  # an earlier step of the same command
         self.published_files: Recorded = {}
@@ -69,11 +71,13 @@ class Draft:
         if self.is_new:
             (self.root / UNPUBLISHED).parent.mkdir(parents=True, exist_ok=True)
             (self.root / UNPUBLISHED).touch()
+            if self.blank:
+                shutil.copyfile(self.blank, self._path)
         else:
             self._copy_catalog()
             self.changed = migrate(self.db)
         self.db.execute("begin")  # or each statement would wait for the disk
-        if self.is_new:
+        if self.is_new and not self.blank:
             create_manifest(self.db)
         settle_backups(self.root, published_states(self.db))
         self.published_files = listed_files(self.db)
@@ -188,11 +192,13 @@ def stored_settings(db: Connection) -> Settings | None:
 
 
 @contextmanager
-def drafting(root: Path, on_wait: Callable[[], None]) -> Iterator[Draft]:
+def drafting(
+    root: Path, on_wait: Callable[[], None], find_blank: Callable[[], Path | None] = lambda: None
+) -> Iterator[Draft]:
     """Wait for the lock, then give a draft. An unpublished draft is thrown away."""
     claim_folder(root)
     with holding(root / LOCK, on_wait):
-        draft = Draft(root)
+        draft = Draft(root, find_blank)
         try:
             draft.begin()
             yield draft

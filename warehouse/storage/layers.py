@@ -26,6 +26,7 @@ class Layer:
     relations: dict[str, pl.Schema]  # empty where dbt decides
     tag: str | None = None  # the column that tells apart units of one station and day
     version: int = 1  # raise it when a change alters the layer's results
+    work: str = "solution"  # what a message calls it, as in "the solution of BELE failed"
 
     @cached_property
     def recipe(self) -> str:
@@ -58,14 +59,24 @@ STATION = Layer(
     },
     version=4,
 )
-STATION_MODELS = Layer("station_models", {})
+STATION_MODELS = Layer("station_models", {}, work="statistics")
 PAIR = Layer("pair", {"pair_samples": _PAIR_SAMPLES}, tag="other_station", version=3)
-PAIR_MODELS = Layer("pair_models", {}, tag="other_station")
-MAP = Layer("map", {"map_samples": shapes.MAP_SAMPLES, "map_days": shapes.MAP_DAYS})
-FRONT = Layer("front", {"fronts": shapes.FRONTS})
-BUBBLE = Layer("bubble", {"bubbles": shapes.BUBBLES, "bubble_searches": shapes.BUBBLE_SEARCHES})
+PAIR_MODELS = Layer("pair_models", {}, tag="other_station", work="statistics")
+MAP = Layer(
+    "map",
+    {"map_samples": shapes.MAP_SAMPLES, "map_days": shapes.MAP_DAYS},
+    work="comparison with maps",
+)
+FRONT = Layer("front", {"fronts": shapes.FRONTS}, work="fronts")
+BUBBLE = Layer(
+    "bubble",
+    {"bubbles": shapes.BUBBLES, "bubble_searches": shapes.BUBBLE_SEARCHES},
+    work="search for bubbles",
+)
 WALL = Layer(
-    "wall", {"drifts": shapes.DRIFTS, "walls": shapes.WALLS, "wall_watches": shapes.WALL_WATCHES}
+    "wall",
+    {"drifts": shapes.DRIFTS, "walls": shapes.WALLS, "wall_watches": shapes.WALL_WATCHES},
+    work="search for walls",
 )
 LAYERS = (OBSERVED, STATION, STATION_MODELS, MAP, PAIR, PAIR_MODELS, FRONT, BUBBLE, WALL)
 

@@ -58,12 +58,12 @@ def add_part_files(draft: Draft, layer: Layer, files: Sequence[Mapping[str, Any]
     draft.insert("part_files", [{"layer": layer.name, **file} for file in files])
 
 
-def add_solved_units(draft: Draft, layer: Layer, hashes: Mapping[Unit, str]) -> None:
-    """Record units that a job wrote to files of their own, named by their hashes."""
-    point_units(draft, layer, {unit: Stored(name, name) for unit, name in hashes.items()})
+def add_solved_units(draft: Draft, layer: Layer, units: Mapping[Unit, Stored]) -> None:
+    """Record units that a job wrote to files of their own."""
+    point_units(draft, layer, units)
     files = [
-        part_file(relation, unit.station, unit.day.year, name, 1)
-        for unit, name in hashes.items()
+        part_file(relation, unit.station, unit.day.year, at.part, 1)
+        for unit, at in units.items()
         for relation in layer.relations
     ]
     add_part_files(draft, layer, files)

@@ -18,8 +18,8 @@ from ionograd.warehouse.pipeline.update import Execution
 from ionograd.warehouse.query.console import run_select
 from ionograd.warehouse.storage import draft
 from tests.support.damage import (
-    CATALOG,
     BACKUP,
+    CATALOG,
     cut_short,
     damage_trial,
     delete,

@@ -14,7 +14,7 @@ from ...storage.catalog import CATALOG, records, scalar
 from ...storage.damage import LOST_INPUTS
 from ...storage.draft import DRAFT, Draft
 from ...storage.layers import OBSERVED, READER_VERSION, Unit, digest
-from ...storage.parts import add_solved_units
+from ...storage.parts import Stored, add_solved_units
 from ...user.stations import StationRule
 from ..running.failures import Failure
 from ..running.run import Run
@@ -244,7 +244,7 @@ def enter_inputs(run: Run, inputs: Sequence[dict[str, Any]]) -> set[str]:
     _enter_contents(draft, "products", "product", inputs)
     pieces = _enter_contents(draft, "pieces", "piece", inputs)
     units = {Unit(p["station"], date.fromisoformat(p["day"]), p["piece"]) for p in pieces}
-    add_solved_units(draft, OBSERVED, {unit: unit.tag for unit in units})
+    add_solved_units(draft, OBSERVED, {unit: Stored(unit.tag, unit.tag) for unit in units})
     settle_versions(run, first)
     return paths
 

@@ -51,7 +51,7 @@ class ContestTask:
         return [part_path("observations", station, year, part) for part in self.parts.values()]
 
 
-def choose_winners(run: Run, days: Collection[date]) -> None:
+def choose_winners(run: Run, days: set[date]) -> set[date]:
     """Decide again the station-days whose offers changed. Workers read those that overlap."""
     draft = run.draft
     offers = _offers(draft, days)
@@ -85,6 +85,7 @@ def choose_winners(run: Run, days: Collection[date]) -> None:
         for winner in winners
     ]
     draft.insert("winners", rows)
+    return days
 
 
 def _offers(draft: Draft, days: Collection[date]) -> dict[Unit, list[Offer]]:

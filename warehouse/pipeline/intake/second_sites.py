@@ -14,7 +14,7 @@ from ...solve.antennas import Position, Whereabouts, antennas, main_antenna
 from ...storage.catalog import records
 from ..running.failures import Failure
 from ..running.run import Run
-from ..stages.solve_jobs import locate_station
+from ..stages.station_job import locate_station
 from ..stages.stations import lone_piece_tasks
 from .second_receivers import second_receivers
 

@@ -1,5 +1,6 @@
 """The context that the stages of a load share."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
@@ -9,6 +10,8 @@ from ...settings import Settings
 from ...storage.checksums import Checksum
 from ...storage.damage import Damage, Recorded, altered
 from ...storage.draft import Draft
+from ...storage.layers import Unit, digest
+from ..stored_models import Models
 from .failures import Failure, attempt
 from .workers import IdleTask, Result, Task, Workers
 
@@ -26,9 +29,16 @@ class Run:
     settings: Settings
     workers: Workers
     on_progress: OnProgress
+    models: Models
     cores: int = 1  # among which work is to be shared
+    salt: str = ""  # set where results are computed again under the same hashes
+    solved: dict[str, set[Unit]] = field(default_factory=lambda: defaultdict(set))  # by layer
     # For the main process to do while it would wait for workers. None of them has to be done.
     idle_tasks: list[IdleTask] = field(default_factory=list)
+
+    def part_name(self, hashed: str) -> str:
+        """A result's files are named by its hash, but never as a published file that may differ."""
+        return digest(hashed, self.salt) if self.salt else hashed
 
     def jobs(
         self, stage: str, job: Callable[[Task], Result], tasks: Sequence[Task]

@@ -1,4 +1,4 @@
-"""Running jobs in other processes: on this machine, or on a Dask cluster."""
+"""Running jobs: a few in this process, and more in others or on a Dask cluster."""
 
 import gc
 import os
@@ -16,18 +16,16 @@ from typing import Any, Protocol, TypeVar
 import loky
 
 from ...errors import WarehouseError
+from ...threads import ONE_THREAD, has_one_thread
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 IdleTask = Callable[[], object]
 
-# One thread each: the jobs fill the cores, and sums then come out the same on every run.
-_ONE_THREAD = dict.fromkeys(
-    ("POLARS_MAX_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"
-)
 # glibc would hand numpy's large temporaries back to the system, and fault them in again.
 _KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**27)}
 _DEATHS_WITHOUT_PROGRESS = 3
+_MOST_OWN_TASKS = 3  # starting workers takes longer than they would save on so few
 _OBJECTS_PER_COLLECTION = 100_000  # imports make many objects and no garbage
 
 
@@ -93,6 +91,9 @@ class LocalWorkers:
         tasks: Sequence[Task],
         meanwhile: IdleTask = lambda: None,
     ) -> Iterator[tuple[Task, Result]]:
+        if self._pool is None and len(tasks) <= _MOST_OWN_TASKS and has_one_thread():
+            yield from ((task, job(task)) for task in tasks)
+            return
         left = dict(enumerate(tasks))
         deaths = 0
         while left:
@@ -119,7 +120,7 @@ class LocalWorkers:
                 self._jobs,
                 initializer=_start_worker,
                 initargs=(os.getpid(),),
-                env=_ONE_THREAD | _KEEP_MEMORY,
+                env=ONE_THREAD | _KEEP_MEMORY,
             )
         waiting = iter(tasks.items())
         running: dict[Future[Result], int] = {}

@@ -1,10 +1,10 @@
-"""Which days a change of inputs can reach. Only their hashes need a second look."""
+"""On which days the inputs have changed. The stages take it from there."""
 
-from collections.abc import Iterable
-from datetime import date, timedelta
+from datetime import timedelta
 
 from ...storage.draft import Draft
 from ...storage.layers import LAYERS, OBSERVED
+from .stage import Days, Input
 
 # How far from its own times an orbit can serve: the margin of a day, and a record's validity.
 PRODUCT_REACH = timedelta(hours=6)
@@ -47,10 +47,10 @@ def _differences(old: str, new: str) -> str:
     return f"(from {old} except from ({new})) union all (from ({new}) except from {old})"
 
 
-def reached_days(draft: Draft) -> set[date]:
-    """The days near any piece or product that came, went or changed since `remember_inputs`."""
+def changed_days(draft: Draft) -> dict[Input, Days]:
+    """The days of each piece or product that came, went or changed since `remember_inputs`."""
     of_pieces = draft.db.execute(f"select day from ({_differences('old_pieces', _PIECES)})")
-    days = with_neighbours(day for (day,) in of_pieces.fetchall())
+    observed = {day for (day,) in of_pieces.fetchall()}
     of_products = draft.db.execute(
         f"""select distinct day from (select distinct day from store.pieces)
         join ({_differences("old_products", PRODUCT_OWNERS)})
@@ -58,18 +58,13 @@ def reached_days(draft: Draft) -> set[date]:
         where contents != 'space_weather'""",
         [PRODUCT_REACH],
     )
-    return days | {day for (day,) in of_products.fetchall()}
+    return {
+        Input.OBSERVATIONS: observed,
+        Input.PRODUCTS: {day for (day,) in of_products.fetchall()},
+    }
 
 
-def all_days(draft: Draft) -> set[date]:
+def all_days(draft: Draft) -> Days:
     query = "select distinct day from store.units where list_contains(?, layer)"
     rows = draft.db.execute(query, [[layer.name for layer in LAYERS]]).fetchall()
     return {day for (day,) in rows}
-
-
-def around(day: date) -> list[date]:
-    return [day + timedelta(days=shift) for shift in (-1, 0, 1)]
-
-
-def with_neighbours(days: Iterable[date]) -> set[date]:
-    return {near for day in set(days) for near in around(day)}

@@ -1,18 +1,18 @@
-"""Finding the station-days that IONEX maps cover, and having them compared."""
+"""The stage that compares each station-day with the IONEX maps that cover it."""
 
-from collections.abc import Collection
+from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date
 
 import polars as pl
 
 from ...solve.map_day import MAP_COLUMNS, compare_with_maps
-from ...storage.layers import MAP, STATION, Unit, digest, product_path
-from ...storage.parquet import scan_unit
-from ...storage.parts import published_units
+from ...storage.layers import MAP, Unit, digest, product_path
 from ..running.run import Run
-from .solve_jobs import UnitTask, stored_paths
-from .solving import solve_pending
+from .stage import Days, Input, UnitStage
+from .stations import STATIONS
+from .statistics import STATION_STATISTICS
+from .traces import Trace, Traces
+from .units import Frames, UnitTask
 
 # A daily file ends with the next day's first map, which does not make it that day's.
 _COVERED = """
@@ -26,33 +26,32 @@ _COVERED = """
 
 @dataclass(frozen=True)
 class MapTask(UnitTask):
-    part: str  # of the station-day
+    trace: Trace  # of the day alone
     products: list[str]
 
     @property
     def reads(self) -> list[str]:
-        return [*stored_paths([(self.unit, self.part)], "stec"), *map(product_path, self.products)]
+        return [*self.trace.reads, *map(product_path, self.products)]
 
 
-def compare_maps(run: Run, days: Collection[date]) -> None:
-    """Bring the comparisons of these days up to date."""
-    draft = run.draft
-    covered = draft.db.execute(_COVERED, [list(days)]).fetchall()
-    stations = published_units(draft, STATION, days) if covered else {}
-    tasks = []
+def _tasks(run: Run, days: Days) -> Iterator[MapTask]:
+    covered = run.draft.db.execute(_COVERED, [list(days)]).fetchall()
+    traces = Traces(run, {day for _, day, _ in covered})
     for station, day, products in covered:
-        if stored := stations.get(unit := Unit(station, day)):
-            name = digest(MAP.recipe, stored.hash, products)
-            tasks.append(MapTask(draft.root, unit, name, run.settings, stored.part, products))
-    solve_pending(run, "Comparing with maps", MAP, days, compare_day, tasks)
+        if (unit := Unit(station, day)) in traces:
+            trace = traces.around(station, day, reach_days=0)
+            name = digest(MAP.recipe, *trace.hashes, products)
+            yield MapTask(run.draft.root, unit, name, run.settings, trace, products)
 
 
-def compare_day(task: MapTask) -> None:
-    if task.is_written(MAP):
-        return
-    stec = scan_unit(task.root, STATION, "stec", task.unit, task.part, MAP_COLUMNS).collect()
+def compare_day(task: MapTask) -> Frames:
     products = {
         product: pl.read_parquet(task.root / product_path(product), glob=False)
         for product in task.products
     }
-    task.write(MAP, compare_with_maps(stec, products, task.settings.mask_deg))
+    rows = task.trace.rows(MAP_COLUMNS, pl.lit(True))
+    return compare_with_maps(rows, products, task.settings.mask_deg)
+
+
+_READS = {STATIONS: 0, STATION_STATISTICS: 0, Input.PRODUCTS: 0}
+MAPS = UnitStage("comparing with maps", MAP, _READS, _tasks, compare_day)

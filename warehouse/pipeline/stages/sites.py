@@ -1,13 +1,15 @@
-"""The manifest's tables of stations and pairs, which are small and rewritten whole."""
+"""The stage that lists stations and pairs. Its tables are small, and rewritten whole."""
 
-from collections.abc import Collection
-from datetime import date
+from typing import NamedTuple
 
-from ...settings import Settings
 from ...solve.network import Field, across_date_line, cluster_names, magnetic_fields, pairs_among
 from ...storage.catalog import records
 from ...storage.draft import Draft
 from ...storage.layers import Unit
+from ..running.run import Run
+from .changes import all_days
+from .stage import Days, PlainStage
+from .stations import STATIONS
 
 # A station that has no orbit yet is still listed, without a position if its header has none.
 _SITES = """
@@ -28,8 +30,9 @@ _SITES = """
 """
 
 
-def list_sites(draft: Draft, settings: Settings) -> bool:
-    """True if a station's nights change their dates, so that its statistics are pending."""
+def _list_sites(run: Run, _days: Days) -> Days:
+    """All days change if a station's nights change their dates, and otherwise none does."""
+    draft, settings = run.draft, run.settings
     before = date_line_turns(draft)
     sites = records(draft.db, _SITES)
     placed = [site for site in sites if site["latitude_deg"] is not None]
@@ -45,7 +48,10 @@ def list_sites(draft: Draft, settings: Settings) -> bool:
         site["cluster"] = cluster_of.get(site["station"], site["station"])
     draft.refill("sites", sites)
     draft.refill("pairs", [pair._asdict() for pair in pairs])
-    return date_line_turns(draft) != before
+    return all_days(draft) if date_line_turns(draft) != before else set()
+
+
+SITES = PlainStage({STATIONS: 0}, _list_sites)
 
 
 def date_line_turns(draft: Draft) -> set[str]:
@@ -54,19 +60,26 @@ def date_line_turns(draft: Draft) -> set[str]:
     return {station for (station,) in rows.fetchall()}
 
 
-def fields_of_days(draft: Draft, days: Collection[date]) -> dict[Unit, Field]:
+class Place(NamedTuple):
+    latitude_deg: float
+    longitude_deg: float
+    dip_latitude_deg: float
+    magnetic_east_deg: float
+
+
+def places_of_days(draft: Draft, days: Days) -> dict[Unit, Place]:
     """By each day's own place and year, since a station's median place depends on other days."""
-    places = records(
+    nearby = records(
         draft.db,
         """select date_trunc('year', day)::date as first_day, station,
             round(latitude_deg, 1) as latitude_deg, round(longitude_deg, 1) as longitude_deg,
-            list(day) as days
+            list((day, solved.latitude_deg, solved.longitude_deg)) as days
         from store.solved where samples > 0 and day in (select unnest(?::date[])) group by all""",
         list(days),
     )
-    fields = {
-        Unit(place["station"], day): field
-        for place, field in zip(places, magnetic_fields(places), strict=True)
-        for day in place["days"]
+    places = {
+        Unit(near["station"], day): Place(north_deg, east_deg, *field)
+        for near, field in zip(nearby, magnetic_fields(nearby), strict=True)
+        for day, north_deg, east_deg in near["days"]
     }
-    return dict(sorted(fields.items()))
+    return dict(sorted(places.items()))

@@ -1,4 +1,4 @@
-"""Finding the pending station-days and having them solved."""
+"""The stages that choose among a station-day's files, and solve it."""
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
@@ -11,41 +11,53 @@ from ...solve.station.inputs import Receiver, receiver_setups
 from ...storage.catalog import records
 from ...storage.layers import OBSERVED, STATION, Unit, digest
 from ...storage.parts import stored_units
-from ...user.stations import Position
+from ...user.stations import Position, station_rules, user_positions
+from ..intake.overlap import choose_winners
 from ..running.failures import Failure
 from ..running.run import Run
-from .changes import PRODUCT_OWNERS, PRODUCT_REACH, around, with_neighbours
-from .solve_jobs import LinkedTask, PieceUse, StationTask, solve_alone, solve_station, window
-from .solving import solve_pending
+from .changes import PRODUCT_OWNERS, PRODUCT_REACH
+from .stage import Days, Input, PlainStage, within
+from .station_job import LinkedTask, PieceUse, StationTask, solve_alone, solve_station
+from .traces import window
+from .units import enter_units, pending_tasks
 
 Row = dict[str, Any]
 
 
-def solve_stations(
-    run: Run, days: Collection[date], user_positions: Mapping[str, Position]
-) -> set[Unit]:
-    """Bring the station-days of these days up to date, and give those that were solved."""
-    draft, near = run.draft, with_neighbours(days)
-    pieces = _winning_pieces(run, with_neighbours(near))
-    products = _products_by_day(run, sorted(near))
+def _solve_stations(run: Run, days: Days) -> Days:
+    draft, near = run.draft, within(days, 1)
+    positions = user_positions(station_rules(draft.root))
+    pieces, products = _winning_pieces(run, within(near, 1)), _products_by_day(run, sorted(near))
     alone = {
-        unit: _task(run, unit, pieces, products[unit.day], user_positions.get(unit.station))
+        unit: _task(run, unit, pieces, products[unit.day], positions.get(unit.station))
         for unit in sorted(pieces, key=lambda unit: (unit.day, unit.station))
         if unit.day in near
     }
     failed = _solve_linked_days_alone(run, alone, days)
     sound = {unit: task for unit, task in alone.items() if unit not in failed}
     tasks = [_linked(task, sound) for unit, task in sound.items() if unit.day in days]
-    failed = {unit: failure for unit, failure in failed.items() if unit.day in days}
-    solved = solve_pending(run, "Solving station-days", STATION, days, solve_station, tasks, failed)
-    draft.delete("solved", [{"station": unit.station, "day": unit.day} for unit in solved])
-    draft.insert("solved", list(solved.values()))
+    pending, changed = pending_tasks(run, STATION, days, tasks)
+    failed, solved = {unit: why for unit, why in failed.items() if unit.day in days}, []
+    for task, result in run.attempts("Solving station-days", solve_station, pending):
+        if isinstance(result, Failure):
+            failed[task.unit] = result
+        else:
+            solved.append(result)
+    enter_units(run, STATION, days, pending, failed)
+    draft.delete("solved", [{"station": row["station"], "day": row["day"]} for row in solved])
+    draft.insert("solved", solved)
     draft.db.execute(
         """delete from store.solved
         where (station, day) not in (select (station, day) from store.units where layer = ?)""",
         [STATION.name],
     )
-    return set(solved)
+    return changed
+
+
+WINNERS = PlainStage({Input.OBSERVATIONS: 0}, choose_winners)
+# A day is solved with two hours of each neighbour's observations, which is a reach of one day. Its
+# biases then rest on the neighbours' solutions, which adds a day to the reach of both inputs.
+STATIONS = PlainStage({WINNERS: 2, Input.PRODUCTS: 1}, _solve_stations)
 
 
 def _share_biases(*tasks: StationTask) -> bool:
@@ -59,7 +71,7 @@ def _share_biases(*tasks: StationTask) -> bool:
 
 
 def _linked(task: StationTask, alone: Mapping[Unit, StationTask]) -> StationTask | LinkedTask:
-    near = (alone.get(task.unit._replace(day=day)) for day in around(task.unit.day))
+    near = (alone.get(task.unit._replace(day=day)) for day in sorted(within([task.unit.day], 1)))
     others = [other for other in near if other and other is not task and _share_biases(task, other)]
     if not others:
         return task
@@ -165,7 +177,8 @@ def _task(
     products_by_owner: Mapping[str, list[Row]],
     user_position_m: Position | None,
 ) -> StationTask:
-    near = (row for day in around(unit.day) for row in pieces.get(Unit(unit.station, day), []))
+    days = sorted(within([unit.day], 1))
+    near = (row for day in days for row in pieces.get(Unit(unit.station, day), []))
     uses = [use for row in near if (use := _use(row, unit.day, run.settings.solved_systems)).spans]
     main = max(pieces[unit], key=lambda row: (row["position_m"] is not None, row["epochs"]))
     position_m = user_position_m or (main["position_m"] and tuple(main["position_m"]))
@@ -184,7 +197,7 @@ def _task(
         position_m=position_m,
         position_is_users=is_users,
         simulated=main["simulated"],
-    )
+    ).named_for(run)
 
 
 def _use(piece: Row, day: date, systems: str) -> PieceUse:

@@ -1,9 +1,10 @@
-"""Finding the units whose stored models are pending, and having workers build them in batches."""
+"""The stages that build the stored models of pending units, in batches, and test them."""
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import partial
 from itertools import accumulate
 from math import ceil
 from typing import Any
@@ -11,7 +12,7 @@ from typing import Any
 from ...storage.catalog import records
 from ...storage.constants import constant_macros
 from ...storage.draft import Draft
-from ...storage.layers import MODELLED_FROM, PAIR, STATION, Layer, Unit, digest
+from ...storage.layers import MODELLED_FROM, PAIR, STATION, STATION_MODELS, Layer, Unit, digest
 from ...storage.parts import Stored, add_part_files, drop_units, point_units, stored_units
 from ...storage.project import Project
 from ..running.failures import Failure, enter_failures
@@ -19,7 +20,9 @@ from ..running.run import Run
 from ..stored_models import enter_models, model_hashes
 from .batch_job import BatchTask, build_batch
 from .changes import all_days
-from .sites import date_line_turns
+from .sites import SITES, date_line_turns
+from .stage import Days, PlainStage, Reads
+from .stations import STATIONS
 
 # A batch costs about 0.4 s before its first row, and a worker's memory grows with it. Between
 # these sizes a load is cut so that all cores have the same work.
@@ -38,12 +41,9 @@ class _Batch:
         return [replace(self, units=half) for half in (self.units[:middle], self.units[middle:])]
 
 
-def build_statistics(run: Run, project: Project, layer: Layer, days: Collection[date]) -> bool:
-    """Build all of a layer's models for new units, and its changed models for all the others.
-
-    True if a model or a test changed, and so any day may have.
-    """
-    draft, source = run.draft, MODELLED_FROM[layer][0]
+def build_statistics(layer: Layer, run: Run, days: Days) -> Days:
+    """Build all of a layer's models for new units, and its changed models for all the others."""
+    draft, project, source = run.draft, run.models.project(), MODELLED_FROM[layer][0]
     constants = constant_macros(run.settings)
     hashes = model_hashes(project, layer, constants)
     changed = enter_models(draft, layer, project, hashes)
@@ -59,7 +59,7 @@ def build_statistics(run: Run, project: Project, layer: Layer, days: Collection[
 
     redone = [unit for batch in wanted for unit in batch.units]
     draft.delete("withheld", [{"layer": layer.name, **unit._asdict()} for unit in redone])
-    planner = _Planner(draft, project, layer, hashes, list(constants.values()), redone)
+    planner = _Planner(run, project, layer, hashes, list(constants.values()), redone)
     finished, failures = _build(
         run, planner, [b for batch in wanted for b in planner.cut(batch, run.cores)]
     )
@@ -67,7 +67,12 @@ def build_statistics(run: Run, project: Project, layer: Layer, days: Collection[
     drop_units(draft, layer, failures)
     enter_failures(draft, layer, days, failures)
     _withhold(draft, layer, finished, failures)
-    return changed is not None
+    return {unit.day for unit in (*redone, *(built.keys() - current.keys()))}
+
+
+STATION_STATISTICS = PlainStage({STATIONS: 0, SITES: 0}, partial(build_statistics, STATION_MODELS))
+# What a stage reads if it reads traces. A day that fails its data tests is in no trace.
+SOLVED_AROUND: Reads = {STATIONS: 1, STATION_STATISTICS: 1}
 
 
 def _input_hashes(draft: Draft, source: Layer, days: Collection[date]) -> dict[Unit, str]:
@@ -91,13 +96,14 @@ class _Planner:
 
     def __init__(
         self,
-        draft: Draft,
+        run: Run,
         project: Project,
         layer: Layer,
         hashes: Mapping[str, str],
         constants: list[str],
         units: Sequence[Unit],
     ) -> None:
+        draft, self._part_name = run.draft, run.part_name
         self._root, self._project, self._hashes = draft.root, project, hashes
         self._constants = constants
         self._tests = [node.name for node in project.of_layer(layer.name) if node.kind == "test"]
@@ -134,7 +140,7 @@ class _Planner:
         models = {name: self._hashes[name] for name in names}
         sites = [self._sites[station] for station in sorted({end.station for end in ends})]
         turns = [site["date_line_turns"] for site in sites]
-        name = digest([row["hash"] for row in inputs], turns, models, batch.part)
+        name = self._part_name(digest([row["hash"] for row in inputs], turns, models, batch.part))
         manifest = {
             "units": inputs,
             "part_files": [file for part in sorted(parts) for file in self._files[part]],

@@ -1,65 +1,49 @@
-"""Finding the station-days whose drifts and walls are pending, and having them solved."""
+"""The stage that finds each station-day's drifts and walls."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date
 from typing import Any
 
-import polars as pl
-
 from ....kernels.walls.hours import Site
-from ...solve.network import Field
 from ...solve.wall_day import FRONT_MOTION, WALL_COLUMNS, solve_wall_day
 from ...storage.catalog import records
 from ...storage.draft import Draft
-from ...storage.layers import FRONT, STATION, WALL, Unit, digest
+from ...storage.layers import FRONT, WALL, Unit, digest
 from ...storage.listing import files_of_days, rows_of_days
-from ...storage.parquet import scan_unit
-from ...storage.parts import published_units
 from ..running.run import Run
-from .changes import with_neighbours
-from .pairs import days_around
-from .solve_jobs import StoredDays, UnitTask, stored_paths, window
-from .solving import solve_pending
-from .space_weather import storm_days
+from .fronts import FRONTS
+from .sites import places_of_days
+from .space_weather import STORMS, storm_days
+from .stage import Days, UnitStage
+from .statistics import SOLVED_AROUND
+from .traces import Trace, Traces, in_window
+from .units import Frames, UnitTask
 
 
 @dataclass(frozen=True)
 class WallTask(UnitTask):
-    trace: StoredDays
+    trace: Trace
     site: Site
     fronts: list[dict[str, Any]]
 
     @property
     def reads(self) -> list[str]:
-        return stored_paths(self.trace, "stec")
+        return self.trace.reads
 
 
-def find_walls(run: Run, days: Collection[date], fields: Mapping[Unit, Field]) -> None:
-    draft = run.draft
-    stations = published_units(draft, STATION, with_neighbours(days))
-    places, fronts, storms = _places_deg(draft, days), _fronts(draft, days), storm_days(draft)
-    tasks = []
-    for unit, field in fields.items():
-        if unit in stations:
-            trace, hashes = days_around(stations, unit.station, unit.day)
-            given = Site(*places[unit], *field, unit.day in storms), fronts[unit]
-            name = digest(WALL.recipe, unit, hashes, given)
-            tasks.append(WallTask(draft.root, unit, name, run.settings, trace, *given))
-    solve_pending(run, "Finding walls", WALL, days, solve_walls, tasks)
+def _tasks(run: Run, days: Days) -> Iterator[WallTask]:
+    draft, traces = run.draft, Traces(run, days)
+    fronts, storms = _fronts(draft, days), storm_days(draft)
+    for unit, place in places_of_days(draft, days).items():
+        if unit in traces:
+            trace = traces.around(unit.station, unit.day)
+            given = Site(*place, unit.day in storms), fronts[unit]
+            name = digest(WALL.recipe, unit, trace.hashes, given)
+            yield WallTask(draft.root, unit, name, run.settings, trace, *given)
 
 
-def _places_deg(draft: Draft, days: Collection[date]) -> dict[Unit, tuple[float, float]]:
-    rows = draft.db.execute(
-        """select station, day, latitude_deg, longitude_deg from store.solved
-        where day in (select unnest(?::date[]))""",
-        [list(days)],
-    )
-    return {Unit(station, day): (north, east) for station, day, north, east in rows.fetchall()}
-
-
-def _fronts(draft: Draft, days: Collection[date]) -> dict[Unit, list[dict[str, Any]]]:
+def _fronts(draft: Draft, days: Days) -> dict[Unit, list[dict[str, Any]]]:
     """For each station-day, the fronts whose motion its trace helped to fit."""
     fronts = defaultdict(list)
     if files := files_of_days(draft.db, FRONT, "fronts", days):
@@ -75,15 +59,10 @@ def _fronts(draft: Draft, days: Collection[date]) -> dict[Unit, list[dict[str, A
     return fronts
 
 
-def solve_walls(task: WallTask) -> None:
-    """The worker's job."""
-    if task.is_written(WALL):
-        return
-    within = pl.col("gps_time").is_between(*window(task.unit.day), closed="left")
-    days = [
-        scan_unit(task.root, STATION, "stec", unit, part, WALL_COLUMNS).filter(within)
-        for unit, part in task.trace
-    ]
-    # Each day is sorted by satellite and time already.
-    rows = pl.concat(days).sort("satellite", maintain_order=True).collect()
-    task.write(WALL, solve_wall_day(rows, task.unit.day, task.site, task.fronts))
+def solve_walls(task: WallTask) -> Frames:
+    rows = task.trace.rows(WALL_COLUMNS, in_window(task.unit.day))
+    return solve_wall_day(rows, task.unit.day, task.site, task.fronts)
+
+
+_READS = {**SOLVED_AROUND, FRONTS: 0, STORMS: 0}
+WALLS = UnitStage("finding walls", WALL, _READS, _tasks, solve_walls)

@@ -19,7 +19,7 @@ from ...storage.paths import duckdb_root, glob_escaped
 from ..running.run import Run
 
 MOST_PARTS = 16
-_FINISHED_AFTER_DAYS = 3  # of the next year, since a new day reopens the two before it
+_FINISHED_AFTER_DAYS = 4  # of the next year, since a new day reopens the three before it
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from ...storage.catalog import Connection, records, run_check
 from ...storage.damage import Damage, in_a_sentence, missing_or_short, refuse_damage
 from ...storage.draft import Draft
 from ...storage.layers import OBSERVED, Unit, product_path
-from ...storage.parts import add_solved_units, drop_unused_parts
+from ...storage.parts import Stored, add_solved_units, drop_unused_parts
 from ..running.run import Run
 from .rescue_job import RescueTask, Row, content_name, rescue_file
 
@@ -123,9 +123,10 @@ def _rescue(run: Run, paths: Collection[str]) -> Damage:
     return left
 
 
-def _saved_units(task: RescueTask, lost: Collection[str]) -> dict[Unit, str]:
+def _saved_units(task: RescueTask, lost: Collection[str]) -> dict[Unit, Stored]:
     pieces = (row for row in task.contents if "piece" in row and row["piece"] not in lost)
-    return {Unit(row["station"], row["day"], row["piece"]): row["piece"] for row in pieces}
+    units = (Unit(row["station"], row["day"], row["piece"]) for row in pieces)
+    return {unit: Stored(unit.tag, unit.tag) for unit in units}
 
 
 def _set_aside(draft: Draft, paths: Collection[str], inputs: Collection[str] | None = None) -> None:

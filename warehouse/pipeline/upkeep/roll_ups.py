@@ -52,7 +52,13 @@ def show_roll_ups(draft: Draft, project: Project, whole: dict[Layer, bool]) -> N
         if is_whole:
             list_relations(draft.db, layer, [node.name for node in nodes])
             nodes = [replace(node, sql=f"from store.read_{node.name}()") for node in nodes]
-        define_documented_models(draft.db, nodes, lambda *_: "")
+        if is_whole != _reads_its_files(draft, nodes[0]):
+            define_documented_models(draft.db, nodes, lambda *_: "")
+
+
+def _reads_its_files(draft: Draft, node: Node) -> bool:
+    query = "select sql from duckdb_views() where (schema_name, view_name) = (?, ?)"
+    return f"read_{node.name}(" in scalar(draft.db, query, node.schema, node.name)
 
 
 def _bring_up_to_date(run: Run, project: Project, layer: Layer) -> bool:
@@ -64,7 +70,7 @@ def _bring_up_to_date(run: Run, project: Project, layer: Layer) -> bool:
     drop_units(draft, layer, stored.keys() - kept.keys())
 
     pending = [span for span in spans if not kept.keys() >= set(_units(span))]
-    batches = {digest(batch): batch for batch in _batches(pending)}
+    batches = {run.part_name(digest(batch)): batch for batch in _batches(pending)}
     nodes, filed = roll_up_nodes(project, layer)
     shapes = {node.name: shape_of(draft.db, node.name) for node in filed}
     tasks = [

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from statistics import median
 
 from ....kernels.biases.priors import KnownBiases
-from ....kernels.biases.solution import SolvedBias, Reading
+from ....kernels.biases.solution import Reading, SolvedBias
 from ..station.reasons import SYSTEM_NAMES
 
 _MOST_NAMED = 4
@@ -96,9 +96,8 @@ def _conventions(found: list[SolvedBias], known: KnownBiases) -> Iterator[str]:
     for agency, parameters in passed_over.items():
         yield (
             f"A bias file from {agency} sets {_systems(parameters)} biases between bands to zero, "
-            "as a "
-            "clock analysis does, so those are not used. Load biases from an ionosphere analysis, "
-            "such as CAS's or an IONEX file."
+            "as a clock analysis does, so those are not used. Load biases from an ionosphere "
+            "analysis, such as CAS's or an IONEX file."
         )
 
 
