@@ -11,7 +11,7 @@ from tests.support.using import value
 from .measure import IONOGRAD, cost_of, load_cost, table
 from .scale import simulated
 
-ENDINGS = (".nc", ".Cmn", ".parquet", ".csv")
+ENDINGS = (".nc", ".Cmn", ".parquet", ".csv", ".duckdb")
 
 
 def measure(scratch: Path, days: int) -> None:

@@ -27,7 +27,7 @@ from ionograd.warehouse.storage.layers import LAYERS, MODELLED_FROM, part_path
 from ionograd.warehouse.user.reviews import record_review
 from tests.support.using import rows
 
-PER_SAMPLE = ("observations", "stec", "time_step_gradients", "rate_windows", "pair_samples")
+PER_SAMPLE = ("observations", "stec", "step_gradients", "rate_windows", "pair_samples")
 # The last two days of the demo are really loaded, so that the next can be. No load near them
 # reaches back to the replicated days.
 LAST_REPLICATED_DAY = DAYS[-2] - timedelta(days=3)

@@ -87,7 +87,7 @@ def sizes(warehouse: Path) -> None:
         files = db.sql("select distinct relation, path from store.part_files").fetchall()
     for relation, path in files:
         listed[relation] += (warehouse / path).stat().st_size
-    named = {name: listed[name] for name in ("observations", "stec", "time_step_gradients")}
+    named = {name: listed[name] for name in ("observations", "stec", "step_gradients")}
     named |= {"the rest": listed.total() - sum(named.values()), "all": listed.total()}
     named["with replaced files"] = sum(file.stat().st_size for file in data.rglob("*.parquet"))
     station_days = value(warehouse, "select count(*) from coverage")

@@ -62,6 +62,12 @@ def figure(
         datetime | None,
         options.day_option("--night", "Its evening. Default: the steepest."),
     ] = None,
+    time: Annotated[
+        datetime | None,
+        typer.Option(
+            metavar="HH:MM", formats=["%H:%M"], help="Local, of a map. Default: the steepest step."
+        ),
+    ] = None,
     satellite: Annotated[list[str] | None, option("ID,…", "Like G14.")] = None,
     event: Annotated[str | None, option("ID", "Default: the steepest, pairs first.")] = None,
     probability: Annotated[float | None, option("P", "Of the overbound. Default: 1e-4.")] = None,
@@ -168,6 +174,7 @@ def _filters(arguments: dict[str, Any], asked: SiteOptions) -> "Filters":
         join_steps=arguments["join_steps"],
         over_mm_km=arguments["over"] or Filters.over_mm_km,
         night=arguments["night"] and arguments["night"].date(),
+        local_time=arguments["time"] and arguments["time"].time(),
         satellites=satellites,
         event_id=arguments["event"],
         site=asked.vicinity(),

@@ -51,6 +51,7 @@ def sql(
     """Run read-only SQL. `show tables` lists what there is."""
     import duckdb
 
+    from ..warehouse.query.pitfalls import warnings_for
     from ..warehouse.storage.catalog import connect
 
     form = format_for(form, output)
@@ -59,7 +60,10 @@ def sql(
         try:
             if not db.extract_statements(text):
                 raise WarehouseError("The query holds only comments. Add a SELECT.")
-            write_result(db, text, form, output)
+            about = _provenance(warehouse, text) if form is Format.parquet else None
+            write_result(db, text, form, output, about)
+            for warning in warnings_for(db, text):
+                say(f"Warning: {warning}")
         except duckdb.Error as error:
             raise WarehouseError(query_failure(error)) from None
 
@@ -68,6 +72,8 @@ def format_for(form: Format | None, output: Path | None) -> Format:
     ending = output.suffix[1:].lower() if output else ""
     if form is None and ending in ("xlsx", "xls", "ods"):
         raise typer.BadParameter("Workbooks aren't written. Name a .csv file, which they open.")
+    if form is None and ending == "duckdb":
+        raise typer.BadParameter("`ionograd export -o FILE.duckdb` writes a database.")
     if form is None and ending in _SCIENTIFIC_ENDINGS:
         raise typer.BadParameter(
             f"This command writes no .{ending} files. For TEC, `ionograd export --station CODE -o "
@@ -80,9 +86,32 @@ def format_for(form: Format | None, output: Path | None) -> Format:
     return form
 
 
-def write_result(db: "Connection", query: str, form: Format, output: Path | None) -> None:
+def _provenance(warehouse: Path, query: str) -> dict[str, str]:
+    """Of the whole warehouse, since a query may read any of it."""
+    import duckdb
+
+    from ..warehouse.query.choice import Choice, all_stations
+    from ..warehouse.reading import connect_current
+
+    try:
+        with closing(connect_current(warehouse)) as db:
+            found = Choice(db, all_stations(db)).provenance("results")
+    except duckdb.Error as error:  # the query may be there to save what damage has left
+        say(f"Warning: The file gets no provenance. {query_failure(error)}")
+        found = {}
+    return {name: str(value) for name, value in found.items()} | {"query": query}
+
+
+def write_result(
+    db: "Connection",
+    query: str,
+    form: Format,
+    output: Path | None,
+    about: dict[str, str] | None = None,
+) -> None:
+    """`about` becomes the metadata of a Parquet file."""
     if form is Format.parquet and output is not None:
-        _write_parquet(db, query, output)
+        _write_parquet(db, query, output, about or {})
     else:
         _write_text(db.execute(query), form, output)
 
@@ -107,12 +136,16 @@ def _decoded(data: bytes) -> str:
         return data.decode("cp1252", "replace")
 
 
-def _write_parquet(db: "Connection", text: str, output: Path) -> None:
+def _write_parquet(db: "Connection", text: str, output: Path, about: dict[str, str]) -> None:
+    from ..warehouse.storage.catalog import literal
+
     result = db.sql(text)
     if result is None:
         raise WarehouseError("That statement gives no rows to write. Use a SELECT.")
+    pairs = ", ".join(f"{literal(name)}: {literal(value)}" for name, value in about.items())
+    options = "format parquet, compression zstd" + (f", kv_metadata {{{pairs}}}" if about else "")
     with replacing(output) as scratch:
-        result.write_parquet(str(scratch), compression="zstd")
+        result.query("written", f"copy written to {literal(str(scratch))} ({options})")
 
 
 def _write_text(result: "Connection", form: Format, output: Path | None) -> None:

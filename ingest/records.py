@@ -124,6 +124,7 @@ SPACE_WEATHER = pl.Schema(
         "f107_sfu": pl.Float64,
         "f107_adjusted_sfu": pl.Float64,
         "f107_81_day_sfu": pl.Float64,
+        "kp": pl.List(pl.Float64),  # of the day's eight intervals of three hours
     }
 )
 

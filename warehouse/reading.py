@@ -32,7 +32,7 @@ from .storage.layers import MODELLED_FROM
 from .storage.migrations import migrate
 from .storage.paths import duckdb_root, glob_escaped
 from .storage.project import Node, Project
-from .storage.views import define_documented_models, define_sources, listed_types
+from .storage.views import define_documented_models, define_sources, listed_types, stamp_catalog
 
 
 def connect_current(warehouse: str | os.PathLike[str]) -> Connection:
@@ -80,6 +80,7 @@ def write_current_copy(root: Path, copy: Path) -> None:
         project = compiled_project()
         rows = partial(_stored_or_derived, _outdated_models(db, project))
         define_documented_models(db, project.nodes, rows)
+        stamp_catalog(db, project.nodes)
         db.execute("update store.format set format_version = ?", [format_version])
 
 

@@ -239,10 +239,19 @@ def _named_peak(night: Night, peak: dict[str, Any], y: alt.Y) -> list[alt.Chart]
     return [label.encode(y=y)]
 
 
+def roti_colour(result: Result) -> alt.Color:
+    top = max(largest(result.frame, "roti_tecu_min") or 0, 2)
+    return alt.Color(
+        "roti_tecu_min:Q",
+        title="ROTI (TECU/min)",
+        scale=alt.Scale(type="sqrt", domain=[0, top], range=HEAT),
+        legend=alt.Legend(titleOrient="left", format="~f", tickCount=3),
+    )
+
+
 def roti(night: Night) -> Figure:
     result = night.query("night_roti")
     rows = result.frame["satellite"].n_unique()
-    top = max(largest(result.frame, "roti_tecu_min") or 0, 2)
     cells = (
         night.over_time()
         .transform_calculate(until="datum.local + 300000")
@@ -255,12 +264,7 @@ def roti(night: Night) -> Figure:
                 scale=alt.Scale(paddingInner=0.12),
                 axis=alt.Axis(minExtent=_AXIS_WIDTH, labelFontSize=10, ticks=False),
             ),
-            color=alt.Color(
-                "roti_tecu_min:Q",
-                title="ROTI (TECU/min)",
-                scale=alt.Scale(type="sqrt", domain=[0, top], range=HEAT),
-                legend=alt.Legend(titleOrient="left", format="~f", tickCount=4),
-            ),
+            color=roti_colour(result),
             tooltip=tooltips(result.frame),
         )
         .properties(height=max(rows * (14 if rows < 30 else 11), 60))

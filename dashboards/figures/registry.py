@@ -14,6 +14,7 @@ from . import (
     events,
     levels,
     months,
+    network,
     night,
     overview,
     quality,
@@ -109,6 +110,21 @@ CHARTS = {
         _uncoloured(night.tracks),
         subjects.a_night,
         (*_NIGHT, "step"),
+    ),
+    "tec-map": Entry(
+        "vertical TEC at the network's pierce points, at an instant",
+        network.tec_map,
+        subjects.an_instant,
+        (*_DAYS, "night", "time", "systems"),
+    ),
+    "roti-map": Entry(
+        "ROTI at the network's pierce points, at an instant",
+        network.roti_map,
+        subjects.an_instant,
+        (*_DAYS, "night", "time", "systems"),
+    ),
+    "keogram": Entry(
+        "a night's ROTI along magnetic east", network.keogram, subjects.a_network, _NIGHT
     ),
     "night-drift": Entry(
         "a night's drift, hour by hour",

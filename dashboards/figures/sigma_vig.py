@@ -50,8 +50,7 @@ def table(source: Snapshot, chosen: Selection, rule: Rule, note: str = "") -> Ta
         f"The absolute mean plus inflation times sigma, for {rule}; {conditions(source)}. Receiver "
         f"noise weighs less on longer steps, so each length has its row. "
         f"The daily trend is the mean, which TEC's rise or fall puts in. A value can be broadcast "
-        f"if it has enough samples and is within the message's range; for an airport, it also "
-        f"takes enough whole days.{note}",
+        f"if it fits the message, and rests on enough samples and on 29 days.{note}",
         source.query("sigma_vig", chosen, rule=rule),
         "No step lies in these hours on such a day. Load whole days, or choose other hours.",
     )
@@ -85,7 +84,7 @@ def failures(source: Snapshot, chosen: Selection, fitted: Table) -> list[str]:
         | (pl.col("sigma_vig_mm_km") > (largest(enough, "sigma_vig_mm_km") or 0))
     )
     faults = {
-        "More than can be broadcast": _largest_of_each(enough.filter(broadcastable=False)),
+        "More than can be broadcast": _largest_of_each(enough.filter(fits_message=False)),
         "Too few samples for that probability": _largest_of_each(thin),
         "No data under this rule": sorted(set(stations) - set(rows["station"])),
     }

@@ -20,6 +20,7 @@ from . import night, overview, sigma_vig, steepest, threat
 from .airport import Airport, cell_name
 from .events import Event
 from .filters import why_empty
+from .network import Network
 
 _DAY = timedelta(days=1)
 
@@ -34,6 +35,7 @@ class Filters:
     join_steps: bool = False
     over_mm_km: int = 100
     night: date | None = None
+    local_time: time | None = None  # of a map
     satellites: tuple[str, ...] | None = None
     event_id: str | None = None
     site: Vicinity | None = None
@@ -167,6 +169,23 @@ def a_night(source: Snapshot, filters: Filters) -> Subject:
     days = replace(shown.chosen, first_day=shown.span.start.date(), last_day=shown.span.end.date())
     satellites = sorted(filters.satellites or ranked[:3])
     return Subject((shown, satellites), days, f"{station}, the night of {shown.evening}.")
+
+
+def a_network(source: Snapshot, filters: Filters) -> Subject:
+    """A night, and the chosen stations that are near its own."""
+    subject = a_night(source, filters)
+    network = Network.around(subject.arguments[0], filters.chosen.stations)
+    return Subject((network,), network.chosen, subject.words)
+
+
+def an_instant(source: Snapshot, filters: Filters) -> Subject:
+    subject = a_network(source, filters)
+    (network,) = subject.arguments
+    instant = network.instant(filters.local_time)
+    network = replace(
+        network, chosen=replace(network.chosen, first_day=instant.date(), last_day=instant.date())
+    )
+    return Subject((network, instant), network.chosen, subject.words)
 
 
 def steepest_night(source: Snapshot, filters: Filters) -> Subject:

@@ -49,7 +49,7 @@ _PAGES = {
         page_statistics.climatology_page,
         "system season hour step join rejected over by",
     ),
-    "night": _Page("A night", page_night.page, "at system night step hours satellite"),
+    "night": _Page("A night", page_night.page, "at system night step hours satellite time"),
     "threat": _Page("Threat model", page_threat.page, "lat lon radius bound time p nominal fit"),
     "airport": _Page(
         "Airport",

@@ -2,12 +2,13 @@
 
 import re
 from dataclasses import replace
+from datetime import time
 from functools import partial
 
 import streamlit as st
 
 from ..data.columns import written
-from ..figures import bubbles, drift, night
+from ..figures import bubbles, drift, network, night
 from .address import go
 from .text import block, linked
 from .widgets import Visit, choose_step, choose_systems, has_data
@@ -16,7 +17,8 @@ from .widgets import Visit, choose_step, choose_systems, has_data
 _NOON_MIN, _DAY_MIN, _NOTCH_MIN = 720, 1440, 5
 _ZOOM_MIN = 30  # on each side of the steepest step
 _MOST_COLOURED = 6
-_OF_THE_NIGHT = ("step", "hours", "satellite")
+_OF_THE_NIGHT = ("step", "hours", "satellite", "time")
+_STEEPEST = "The steepest step"
 
 
 def page(visit: Visit) -> None:
@@ -63,12 +65,24 @@ def _night(visit: Visit, whole: night.Night, usual_h: tuple[float, float]) -> No
     visit.show(night.gradients(shown, satellites))
     visit.show(night.roti(shown), "Step or Satellites in colour")
     visit.show(night.tracks(shown), "Satellites in colour")
+    _network(visit, shown, range(start_min, end_min, _NOTCH_MIN))
     if not (speeds := drift.speeds(shown)).is_empty:
         visit.show(speeds, "Systems, Step or Satellites in colour")
         visit.show(drift.overlay(shown), "Step or Satellites in colour")
     if not (found := bubbles.night_table(shown)).is_empty:
         visit.show(bubbles.deepest_of_night(shown), "Step or Satellites in colour")
         visit.show(found, "Step or Satellites in colour")
+
+
+def _network(visit: Visit, shown: night.Night, minutes: range) -> None:
+    near = network.Network.around(shown, visit.chosen.stations)
+    visit.show(network.keogram(near), "Step or Satellites in colour")
+    clocks = [_clock(each % _DAY_MIN) for each in minutes]
+    with st.container(horizontal=True, key="controls-maps"):
+        at = visit.controls.one("Local time of the maps", "time", [_STEEPEST, *clocks])
+    instant = near.instant(None if at == _STEEPEST else time.fromisoformat(at))
+    visit.show(network.tec_map(near, instant), "Satellites in colour")
+    visit.show(network.roti_map(near, instant), "Satellites in colour")
 
 
 def _clock(minutes: int) -> str:
@@ -104,7 +118,7 @@ def _choose_minutes(visit: Visit, usual_h: tuple[float, float]) -> tuple[int, in
             controls.refuse("hours", texts, why)
     notches = range(_NOON_MIN, _NOON_MIN + _DAY_MIN + 1, _NOTCH_MIN)
     slider = partial(st.select_slider, "Local hours", notches, ends, _clock)
-    return controls.bind(slider, "hours", ends, spell=_clocks)
+    return controls.bind(slider, "hours", ends, ("time",), _clocks)
 
 
 def _zoom_buttons(whole: night.Night) -> None:
@@ -115,7 +129,7 @@ def _zoom_buttons(whole: night.Night) -> None:
         around = max(at_min - _ZOOM_MIN, _NOON_MIN), min(at_min + _ZOOM_MIN, last_min)
         spans = {"Zoom to the steepest step": around} | spans
     for label, span in spans.items():
-        st.button(label, on_click=go, args=({"hours": _clocks(span)},))
+        st.button(label, on_click=go, args=({"hours": _clocks(span), "time": None},))
 
 
 def _say_steepest(visit: Visit, whole: night.Night, shown: night.Night) -> None:

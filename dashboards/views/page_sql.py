@@ -1,18 +1,16 @@
 """The page SQL."""
 
 import io
-from contextlib import suppress
 from typing import Any
 
-import duckdb
 import streamlit as st
 
 from ...warehouse.errors import WarehouseError
 from ...warehouse.query.console import Answer, Limits, run_select
 from ...warehouse.query.cookbook import cookbook
 from ...warehouse.query.exports import write_csv
+from ...warehouse.query.macros import Macro
 from ..data.columns import counted
-from ..data.source import Snapshot
 from ..markup import fragment
 from .address import go
 from .text import block
@@ -83,6 +81,8 @@ def _show_answer(answer: Answer) -> None:
         write_csv(answer.names, answer.rows, file)
         return file.getvalue()
 
+    for warning in answer.warnings:
+        block("warning", warning)
     more = ", and there are more: `ionograd sql` gives them all" if answer.cut_short else ""
     first = f" The first {_SHOWN_ROWS:,} are shown." if answer.rows[_SHOWN_ROWS:] else ""
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -107,25 +107,17 @@ def _cell(value: Any) -> tuple[str, str, None]:
     return _kind(value), shown, None
 
 
-def _macro_columns(source: Snapshot, signature: str) -> list[tuple[str, str, str]]:
-    """The catalog tells them only for a call, and doesn't say how many arguments that needs."""
-    name = signature.split("(")[0]
-    for needed in range(signature.count(",") + 2):
-        with suppress(duckdb.BinderException):
-            call = f"describe from {name}({', '.join('1' * needed)})"
-            return [(column, kind, "") for column, kind, *_ in source.run(call).rows()]
-    return []
-
-
 def _schema(visit: Visit) -> None:
     columns, macros = visit.source.query("schema").frame, visit.source.query("macros").frame
     tables = columns["name"].unique(maintain_order=True).to_list()
-    calls = {signature.split("(")[0] + "()": (signature, text) for signature, text in macros.rows()}
+    calls = {f"{name}()": Macro.from_comment(name, comment) for name, comment in macros.rows()}
     name = visit.controls.one("Tables and macros", "table", [*tables, *calls], default="events")
     if name in calls:
-        signature, meaning = calls[name]
-        block("empty code", signature)
-        listed = _macro_columns(visit.source, signature)
+        macro, meaning = calls[name], calls[name].meaning
+        block("empty code", macro.signature)
+        answer = visit.source.run(macro.describing_sql).rows()
+        listed = [(argument, "argument", text) for argument, text in macro.arguments.items()]
+        listed += [(column, kind, "") for column, kind, *_ in answer]
     else:
         own = columns.filter(name=name)
         meaning = own["meaning"][0]

@@ -66,7 +66,7 @@ def _is_observed(row: Row) -> bool:
     return data_type in _OBSERVED
 
 
-def _indices(row: Row) -> tuple[float | None, ...]:
+def _indices(row: Row) -> tuple[float | list[float | None] | None, ...]:
     tenths = [row.number(name, 0, 90) for name in _KP]
     for name, value in zip(_KP, tenths, strict=True):
         if value is not None and not value.is_integer():
@@ -78,6 +78,7 @@ def _indices(row: Row) -> tuple[float | None, ...]:
         fmean(kp) if whole_day else None,
         row.number("AP_AVG", 0, 400),
         *(row.number(name, 0, 5000) or None for name in _FLUXES),
+        [None if value is None else value / 10 for value in tenths],
     )
 
 

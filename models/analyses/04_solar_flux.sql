@@ -3,9 +3,9 @@ select
     nights.station,
     floor(space_weather.f107_sfu / 25) * 25 as low_f107_sfu,
     count(*) as nights_observed,
-    avg((nights.state = 'disturbed')::integer) as occurrence
+    avg(nights.disturbed::integer) as occurrence
 from nights
 left join space_weather on nights.night = space_weather.day
-where nights.observed_fraction >= 0.8
+where nights.disturbed is not null
 group by nights.station, low_f107_sfu
 order by nights.station, low_f107_sfu

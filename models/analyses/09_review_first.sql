@@ -8,5 +8,5 @@ select
     rejected_steps_nearby
 from events
 where review in ('unreviewed', 'conflicting')
-order by abs(peak_slant_mm_km) desc nulls last
+order by slant_gradient_mm_km desc nulls last
 limit 20

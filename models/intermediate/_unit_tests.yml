@@ -46,7 +46,7 @@ unit_tests:
   - name: a_gradient_on_a_threshold_does_not_exceed_it
     model: gradient_histogram
     given:
-      - input: ref('time_step_gradients')
+      - input: ref('step_gradients')
         rows:
           - {gradient_mm_km: 0}
           - {gradient_mm_km: 390.01}
@@ -63,9 +63,9 @@ unit_tests:
     given:
       - input: ref('vtec')
         rows:
-          - {vtec_tecu: 40, elevation_deg: 50, level_sigma_tecu: 0.5}
-          - {vtec_tecu: 90, elevation_deg: 50, level_sigma_tecu: 12}
-          - {vtec_tecu: 80, elevation_deg: 10, level_sigma_tecu: 0.5}
+          - {vtec_tecu: 40, above_mask: true, well_levelled: true}
+          - {vtec_tecu: 90, above_mask: true, well_levelled: false}
+          - {vtec_tecu: 80, above_mask: false, well_levelled: true}
     expect:
       rows:
         - {samples: 2, levelled_samples: 1, max_vtec_tecu: 40}

@@ -1,5 +1,6 @@
-{# The rows of `gradient_ccdf`, from a histogram of gradients. #}
-{% macro ccdf_of(histogram) -%}
+{# The rows of `gradient_ccdf`, from a histogram of gradients. Curves can be added up only if they
+   run to the same threshold: all those do that share the window `ending_together`. #}
+{% macro ccdf_of(histogram, ending_together) -%}
     with bins as (
         select
             station,
@@ -27,7 +28,6 @@
         group by station, system, step_s, bin, cube (season, local_hour)
     ),
 
-    -- Every curve of a station runs to the same threshold, so that curves can be added up.
     curves as (
         select
             station,
@@ -36,7 +36,7 @@
             season_or_all as season,
             local_hour,
             sum(steps)::bigint as steps,
-            max(max(bin)) over (partition by station) as top_bin,
+            max(max(bin)) over ({{ ending_together }}) as top_bin,
             list(bin) as bins,
             list(steps::bigint) as counts
         from with_totals
@@ -175,11 +175,16 @@
         round(inflation, 3) as inflation,
         round(sigma_vig_mm_km, 2) as sigma_vig_mm_km,
         round(noise_floor_mm_km, 2) as noise_floor_mm_km,
-        reaches_probability
-        and sigma_vig_mm_km <= {{ most_sigma_vig_mm_km(threat_bounds) }} as broadcastable,
+        reaches_probability and days >= {{ nights_needed(0.1) }} and fits_message as broadcastable,
         round(abs(mean_mm_km), 2) as daily_trend_mm_km,
-        round(inflation * sigma_mm_km, 2) as without_trend_mm_km
-    from {{ overbounds }}
+        round(inflation * sigma_mm_km, 2) as without_trend_mm_km,
+        fits_message
+    from (
+        select
+            *,
+            sigma_vig_mm_km <= {{ most_sigma_vig_mm_km(threat_bounds) }} as fits_message
+        from {{ overbounds }}
+    ) as judged
 {%- endmacro %}
 
 

@@ -16,6 +16,55 @@
 {%- endmacro %}
 
 
+{# The direction from one place to another, clockwise from north. #}
+{% macro bearing_deg(first, second) -%}
+    {%- set latitude_1, latitude_2 = "radians(" ~ first ~ "latitude_deg)", "radians(" ~ second ~ "latitude_deg)" -%}
+    {%- set east = "radians(" ~ second ~ "longitude_deg - " ~ first ~ "longitude_deg)" -%}
+    (180 + degrees(atan2(
+        -sin({{ east }}) * cos({{ latitude_2 }}),
+        sin({{ latitude_1 }}) * cos({{ latitude_2 }}) * cos({{ east }})
+        - cos({{ latitude_1 }}) * sin({{ latitude_2 }})
+    )))
+{%- endmacro %}
+
+
+{% macro partway(first, second, share) -%}
+    ((1 - {{ share }}) * {{ first }} + {{ share }} * {{ second }})
+{%- endmacro %}
+
+
+{# Rows with the dip latitude of their pierce point, interpolated in `dip_cells`. Outside the
+   grid's years it is extrapolated. #}
+{% macro with_dip_latitude(rows, cells) -%}
+    {%- set along = [] -%}
+    {%- for west in (0, 2, 4, 6) -%}
+        {%- set _ = along.append(partway("corner_" ~ west ~ "_deg", "corner_" ~ (west + 1) ~ "_deg", "east")) -%}
+    {%- endfor -%}
+    select
+        *,
+        {{ partway(partway(along[0], along[1], "north"), partway(along[2], along[3], "north"), "later") }}
+            as dip_latitude_deg
+    from (
+        select
+            *,
+            least(greatest(year(day) // 10 * 10, 1990), 2020)::integer as first_year,
+            least(5 * floor(ipp_latitude_deg / 5), 85)::integer as south_deg,
+            least(10 * floor(ipp_longitude_deg / 10), 170)::integer as west_deg,
+            (day - make_date(first_year, 1, 1)) / 3652.5 as later,
+            (ipp_latitude_deg - south_deg) / 5 as north,
+            (ipp_longitude_deg - west_deg) / 10 as east
+        from {{ rows }}
+    ) as located
+    left join {{ cells }} using (first_year, south_deg, west_deg) -- noqa: ST07
+{%- endmacro %}
+
+
+{# Kp holds for three hours of UTC. This numbers them from 1970. #}
+{% macro kp_interval(utc_time) -%}
+    (epoch_us({{ utc_time }}) // 10800000000)::integer
+{%- endmacro %}
+
+
 {% macro mm_km(tecu, distance_km) -%}
     ({{ tecu }}) * 1000 * store.delay_m_per_tecu() / nullif({{ distance_km }}, 0)
 {%- endmacro %}
@@ -73,13 +122,7 @@
 {%- endmacro %}
 
 
-{% macro exact_threshold(mm_km) -%}
-    if(
-        {{ mm_km }} % 10 = 0,
-        {{ mm_km }},
-        error('Counts are exact at multiples of 10 mm/km. Use one as the threshold.')
-    )
-{%- endmacro %}
+{% macro exact_threshold(mm_km) %}{{ mm_km }}{% endmacro %}
 
 
 {# The x that a standard Gaussian exceeds with probability p < 0.5, to 4.5e-4 (Hastings). #}
@@ -103,7 +146,7 @@
 
 
 {% macro codes(parameter) -%}
-    [upper(code) for code in {{ parameter }}]
+    {{ parameter }}
 {%- endmacro %}
 
 

@@ -26,3 +26,12 @@ seeds:
         max_depth_m: double
         fast_from_m_s: double
         fast_mm_km: double
+  - name: dip_latitudes
+    description: >-
+      Each row lists the dip latitude from IGRF-14 at 400 km, at every 10° of longitude from 180°
+      west, for one latitude and the start of one year. tests/support/dip_grid.py writes it.
+    config:
+      column_types:
+        year: integer
+        latitude_deg: integer
+        dip_latitudes_deg: double[]

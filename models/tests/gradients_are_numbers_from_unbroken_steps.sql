@@ -3,7 +3,7 @@ select
     day,
     gps_time,
     satellite
-from {{ ref('time_step_gradients') }}
+from {{ ref('step_gradients') }}
 where
     gradient_mm_km is null
     or verdict not in ('clean', 'repaired')

@@ -2,5 +2,5 @@
 select
     station,
     day
-from {{ ref('time_step_gradients') }}
+from {{ ref('step_gradients') }}
 where distance_km > 3 * step_s

@@ -16,7 +16,7 @@ import ionograd
 from ionograd.cli.app import app
 from ionograd.warehouse.errors import WarehouseError
 from ionograd.warehouse.query import tec_extract
-from tests.support.using import copy_of
+from tests.support.using import command_here, copy_of, table_hashes
 
 pytestmark = pytest.mark.slow
 
@@ -59,7 +59,11 @@ def test_an_export_equals_the_table(cluster_warehouse, tmp_path, ending):
     assert expected["day"].nunique() == 3
     assert f"{len(expected):,} rows of simulated TEC at SIM2" in said
     pd.testing.assert_frame_equal(
-        READERS[ending](path), expected, check_dtype=False, check_exact=True
+        READERS[ending](path),
+        expected,
+        check_dtype=False,
+        check_exact=True,
+        check_like=ending == ".nc",
     )
     assert list(tmp_path.iterdir()) == [path]
 
@@ -95,7 +99,10 @@ def test_netcdf_and_parquet_carry_units_settings_and_provenance(cluster_warehous
         export(cluster_warehouse, tmp_path / name, "--from", "2013-03-16", "--systems", "g")
     dataset = xr.load_dataset(tmp_path / "a.nc")
     assert dataset.sizes == {"sample": len(tec(cluster_warehouse, "day = '2013-03-16'"))}
-    assert (dataset.vtec_tecu.units, dataset.ipp_latitude_deg.units) == ("TECU", "degrees_north")
+    assert (dataset.vtec_tecu.units, dataset.ipp_latitude_deg.units) == (
+        "1e16 m-2",
+        "degrees_north",
+    )
     assert all(variable.long_name for variable in dataset.values())
     assert (dataset.simulated.all(), dataset.attrs["simulated"]) == (True, "true")
     assert (dataset.shell_height_km, dataset.first_day) == (400, "2013-03-16")
@@ -106,6 +113,79 @@ def test_netcdf_and_parquet_carry_units_settings_and_provenance(cluster_warehous
     schema = pq.read_schema(tmp_path / "a.parquet")
     assert schema.metadata[b"observation_files"].decode() == dataset.observation_files
     assert schema.field("stec_tecu").metadata[b"units"] == b"TECU"
+
+
+def test_xarray_selects_by_station_satellite_and_utc(cluster_warehouse, tmp_path):
+    export(cluster_warehouse, tmp_path / "a.nc", "--to", "2013-03-14", station="sima,SIM2")
+    dataset = xr.load_dataset(tmp_path / "a.nc")
+    row = tec(cluster_warehouse).iloc[100]
+    for name in ("station", "satellite", "utc_time"):
+        dataset = dataset.set_xindex(name).sel({name: row[name]})
+        dataset = dataset.drop_indexes(name, errors="ignore")
+    assert (dataset.vtec_tecu.item(), dataset.gps_time) == (row["vtec_tecu"], row["gps_time"])
+    assert (dataset.Conventions, dataset.attrs["station"]) == ("CF-1.8", "SIM2\nSIMA")
+    assert list(dataset.filter_by_attrs(standard_name="time").variables).count("gps_time") == 0
+    assert (dataset.utc_time.standard_name, dataset.gps_time.time_scale) == ("time", "GPS")
+
+
+def test_a_database_answers_as_its_warehouse_does_from_another_folder(cluster_warehouse, tmp_path):
+    said = export(
+        cluster_warehouse, tmp_path / "a.duckdb", "--to", "2013-03-15", station="SIM2,SIMA"
+    )
+    assert "simulated results at SIM2, SIMA" in said
+    (moved := tmp_path / "São José's").mkdir()
+    moved = (tmp_path / "a.duckdb").rename(moved / "run.duckdb")
+    ours, days = "station in ('SIM2', 'SIMA')", "day <= '2013-03-15'"
+    chosen = "['SIM2', 'SIMA'], last_day := '2013-03-15'"
+    pair = "station_a = 'SIM2' and station_b = 'SIMA'"
+    same = {
+        **{
+            name: f"{name} where {ours} and {days}"
+            for name in ("tec", "time_step_gradients", "roti", "coverage", "bubbles")
+        },
+        "events": f"events where {ours} and {days} and coalesce(other_station, 'SIMA') = 'SIMA'",
+        "pair_gradients": f"pair_gradients where {pair} and {days}",
+        "observations": f"observations where {ours} and gps_time < '2013-03-16'",
+        "settings": "settings",
+        "gradient_ccdf": f"ccdf({chosen})",
+        "tail_probability(100)": f"tail_probability(100, {chosen})",
+        "overbound(from_hour := 19.5, to_hour := 23, nominal_only := false)": (
+            f"overbound({chosen}, from_hour := 19.5, to_hour := 23, nominal_only := false)"
+        ),
+    }
+    with duckdb.connect(moved, read_only=True) as plain, ionograd.connect(cluster_warehouse) as db:
+        found = list(table_hashes(plain, [f"(from {name})" for name in same]).values())
+        assert found == list(
+            table_hashes(db, [f"(from {each})" for each in same.values()]).values()
+        )
+        assert all(count for count, _ in found)
+        tables = [set(each.sql("show tables").fetchall()) for each in (plain, db)]
+        assert tables[0] == tables[1] | {("provenance",)}
+        provenance = dict(plain.sql("from provenance").fetchall())
+        assert (provenance["last_day"], provenance["simulated"]) == ("2013-03-15", "true")
+        for station, sha256 in plain.sql("select station, sha256 from files").fetchall():
+            assert sha256 in provenance["observation_files" if station else "product_files"]
+        assert plain.sql("select max(last_day)::varchar from stations").fetchall() == [
+            ("2013-03-15",)
+        ]
+        described = "select comment from duckdb_columns() where table_name = 'events'"
+        assert plain.sql(described).fetchall() == db.sql(described).fetchall()
+
+
+def test_a_database_never_takes_the_place_of_a_catalog(empty_warehouse, tmp_path):
+    warehouse = copy_of(empty_warehouse, tmp_path)
+    with pytest.raises(WarehouseError, match="is the catalog of a warehouse"):
+        export(warehouse, warehouse / "warehouse.duckdb")
+
+
+def test_the_parquet_file_of_a_query_carries_its_provenance(cluster_warehouse, tmp_path):
+    query = "select station, 'it''s' from stations"
+    command_here("sql", query, "-o", tmp_path / "a.parquet", "-w", cluster_warehouse)
+    about = pq.read_metadata(tmp_path / "a.parquet").metadata
+    assert (about[b"query"].decode(), about[b"simulated"]) == (query, b"true")
+    assert {name[:4] for name in about[b"observation_files"].splitlines()} == set(
+        about[b"station"].split()
+    )
 
 
 def test_cautions_go_with_every_format(cluster_warehouse, tmp_path):
@@ -148,6 +228,8 @@ def test_no_rows_is_an_error_that_keeps_the_old_file(
     [
         ("a.mat", [], "MATLAB and HDF5 readers open .nc"),
         ("a.Cmn", ["--systems", "G,E"], "holds one system"),
+        ("a.Cmn", ["--station", "SIMA"], "holds one station"),
+        ("a.duckdb", ["--systems", "G"], "holds every system"),
         ("a.nc", ["--systems", "GPS"], "use G (GPS)"),
         ("a.nc", ["--from", "2013-03-15", "--to", "2013-03-14"], "is before --from"),
     ],

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -92,9 +93,7 @@ def test_the_workers_give_what_dbt_builds(cluster_warehouse, scratch, tmp_path):
         n.relation for n in nodes if n.kind == "stored" or (n.kind, n.schema) == ("view", "main")
     ]
     with connect_catalog(catalog, cluster_warehouse) as db:
-        assert ("time_step_gradients",) in db.sql(
-            "select table_name from duckdb_tables()"
-        ).fetchall()
+        assert ("step_gradients",) in db.sql("select table_name from duckdb_tables()").fetchall()
         built = table_hashes(db, names)
     with connect_catalog(cluster_warehouse / "warehouse.duckdb", cluster_warehouse) as db:
         assert built == table_hashes(db, names)
@@ -121,6 +120,18 @@ def test_every_public_or_stored_table_states_its_grain():
     assert tables <= tested
 
 
+def test_every_model_is_described_in_whole_sentences():
+    nodes = [node for node in compiled_project().nodes if node.kind != "test"]
+    passed_on = {node.name for node in nodes if node.sources and node.sql.count("\n") == 0}
+    unclear = [
+        node.name
+        for node in nodes
+        if node.name not in passed_on
+        and not re.fullmatch(r"(?!The same)[A-Z`].*\.", node.description.partition("\n")[0])
+    ]
+    assert unclear == []
+
+
 def test_only_staging_reads_a_source():
     readers = {node.name for node in compiled_project().nodes if node.sources}
     assert readers == {path.stem for path in (PROJECT / "staging").glob("*.sql")}
@@ -130,14 +141,14 @@ FAULTS = {
     "tec_is_possible": ("stec", "-stec_tecu as stec_tecu"),
     "no_satellite_is_far_above_the_sky": ("hourly_vtec", "900 as max_vtec_tecu"),
     "most_steps_are_not_steep": ("gradient_histogram", "bin + 60 as bin"),
-    "pierce_points_do_not_jump": ("time_step_gradients", "100 * distance_km as distance_km"),
+    "pierce_points_do_not_jump": ("step_gradients", "100 * distance_km as distance_km"),
     "no_pair_gradient_lasts_for_hours": (
         "steep_pair_samples",
         "'G01' as satellite, 300 as slant_mm_km,"
         " day + to_minutes(row_number() over ()) as gps_time",
     ),
     "histogram_counts_every_gradient": ("gradient_histogram", "steps + 1 as steps"),
-    "gradients_are_numbers_from_unbroken_steps": ("time_step_gradients", "'slip' as verdict"),
+    "gradients_are_numbers_from_unbroken_steps": ("step_gradients", "'slip' as verdict"),
     "every_observation_is_accounted_for": ("system_days", "0 as too_low"),
     "unresolved_pairs_are_never_numbers": ("pair_samples", "'unresolved' as offset_source"),
 }

@@ -32,3 +32,20 @@ def test_the_days_steep_gradients_are_all_marked(flare_day):
     largest_mm_km = dict(flare_day.sql(query).fetchall())
     assert largest_mm_km[False] < 60
     assert largest_mm_km[True] > 300
+
+
+def test_the_counts_and_the_macros_can_leave_out_the_flare(flare_day):
+    steep = "select count_if(solar_flare), count(*) from time_step_gradients"
+    ((in_flare, steps),) = flare_day.sql(f"{steep} where gradient_mm_km > 100").fetchall()
+    assert 10 < in_flare < steps
+    for query in (
+        "select sum(steps - flare_steps) from gradient_counts where low_mm_km >= 100",
+        "select exceeding from tail_probability(100, include_flares := false)",
+        """select exceeding from ccdf(include_flares := false)
+        where season = 'all' and local_hour is null and threshold_mm_km = 100""",
+    ):
+        assert flare_day.sql(query).fetchall() == [(steps - in_flare,)]
+    joined = """select exceeding from tail_probability(100, hours := [9, 10, 11], at_step_s := 60,
+        include_flares := ?)"""
+    with_flare, without = (flare_day.execute(joined, [on]).fetchone()[0] for on in (True, False))
+    assert with_flare > without == 0

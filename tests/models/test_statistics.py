@@ -21,13 +21,13 @@ def feed(empty_warehouse, tmp_path_factory):
     root = shutil.copytree(empty_warehouse, tmp_path_factory.mktemp("fed") / "warehouse")
     db = duckdb.connect(root / "warehouse.duckdb")
 
-    def put(relation, **columns):
+    def put(relation, days=1, **columns):
         key = {"station": "TEST", "system": "G", "step_s": 15, "season": "june_solstice"}
         db.register("given", pl.DataFrame(key | {"local_hour": 12} | columns).to_arrow())
         db.execute(
             f"""delete from store.shape_{relation};
             insert into store.shape_{relation} by name
-            select *, date '2013-06-01' as day from given;
+            select given.*, date '2013-06-01' + range::integer as day from given, range({days});
             create or replace macro store.read_{relation}() as table from store.shape_{relation}"""
         )
         return db
@@ -36,9 +36,9 @@ def feed(empty_warehouse, tmp_path_factory):
     db.close()
 
 
-def overbound(feed, gradients_mm_km, probability):
+def overbound(feed, gradients_mm_km, probability, days=29):
     tenths, steps = np.unique(np.round(10 * gradients_mm_km).astype(int), return_counts=True)
-    db = feed("signed_histogram", tenths_mm_km=tenths, steps=steps, distance_octave=0)
+    db = feed("signed_histogram", days, tenths_mm_km=tenths, steps=steps, distance_octave=0)
     return db.execute(
         """select mean_mm_km, sigma_mm_km, inflation, sigma_vig_mm_km, broadcastable
         from overbound(tail_probability := ?, nominal_only := false)
@@ -74,6 +74,11 @@ def test_a_handful_of_samples_is_not_broadcastable(feed):
     *_, sigma_vig, broadcastable = overbound(feed, np.linspace(-2, 2, 8), 1e-4)
     assert sigma_vig < 5
     assert broadcastable is False
+
+
+def test_a_value_needs_as_many_days_to_be_broadcastable_as_a_sites_does(feed):
+    sample = np.random.default_rng(1).normal(0, 4, 20_000)
+    assert [overbound(feed, sample, 1e-4, days)[-1] for days in (28, 29)] == [False, True]
 
 
 @pytest.mark.parametrize(("from_hour", "to_hour"), [(19.5, 22.25), (23.75, 21), (20, 22)])

@@ -22,6 +22,7 @@ from ..storage.draft import BATCHES_STAY, Draft, drafting, stored_settings
 from ..storage.layers import LAYERS, OBSERVED, PAIR, STATION, digest
 from ..storage.listing import list_everything
 from ..storage.publishing import GRACE, publish
+from ..storage.views import stamp_catalog
 from ..user.bounds import user_bounds
 from ..user.stations import station_rules, user_positions
 from .blank_catalog import find_blank_catalog, keep_blank_catalog
@@ -109,6 +110,7 @@ class Update:
         roll_ups = roll_up(run, project)
         list_everything(draft.db)
         show_roll_ups(draft, project, roll_ups)
+        stamp_catalog(draft.db, project.nodes)
         return True
 
     def _publish(self, grace: timedelta) -> None:

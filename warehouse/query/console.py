@@ -3,7 +3,6 @@
 import json
 import subprocess
 import sys
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import asdict, dataclass
 from decimal import Decimal
@@ -15,6 +14,8 @@ import duckdb
 from ..errors import WarehouseError, query_failure
 from ..storage.catalog import Connection, connect, scalar
 from ..storage.paths import duckdb_root
+from .pitfalls import warnings_for
+from .syntax import parsed, parts
 
 _READING_NODES = {"SELECT_NODE", "SET_OPERATION_NODE", "RECURSIVE_CTE_NODE", "CTE_NODE"}
 # Other table functions read files, run text as SQL, or write logs and profiles.
@@ -43,6 +44,7 @@ class Answer:
     names: list[str]
     rows: list[list[Any]]
     cut_short: bool
+    warnings: list[str]
 
 
 def run_select(warehouse: Path, query: str, limits: Limits | None = None) -> Answer:
@@ -111,17 +113,6 @@ def _confine(db: Connection, root: Path, limits: Limits) -> None:
     )
 
 
-def _parts(tree: Any) -> Iterator[dict[str, Any]]:
-    waiting = [tree]
-    while waiting:
-        part = waiting.pop()
-        if isinstance(part, dict):
-            yield part
-            waiting.extend(part.values())
-        elif isinstance(part, list):
-            waiting.extend(part)
-
-
 def _check(db: Connection, query: str) -> None:
     """The statement's type is not enough: a COPY inside a WITH still counts as a SELECT."""
     kinds = [found.type for found in db.extract_statements(query)]
@@ -132,14 +123,14 @@ def _check(db: Connection, query: str) -> None:
         raise WarehouseError(_OPEN_PIVOT)
     if kinds != [duckdb.StatementType.SELECT]:
         raise WarehouseError(_ONE_SELECT)
-    tree = json.loads(scalar(db, "select json_serialize_sql(?)", query))
+    tree = parsed(db, query)
     if tree["error"]:
         raise WarehouseError(_ONE_SELECT)
     macros = db.sql(
         "select function_name from duckdb_functions() where database_name = 'warehouse'"
     ).fetchall()
     allowed = _HARMLESS_FUNCTIONS | {name for (name,) in macros}
-    for part in _parts(tree):
+    for part in parts(tree):
         kind = str(part.get("type"))
         if kind.endswith("_NODE") and kind not in _READING_NODES:
             raise WarehouseError(_ONE_SELECT)
@@ -162,6 +153,7 @@ def _answer(root: Path, query: str, limits: Limits) -> Answer:
     db = connect(root)
     _confine(db, root, limits)
     _check(db, query)
+    warnings = warnings_for(db, query)
     result = db.execute(query)
     names = [column[0] for column in result.description]
     rows: list[list[Any]] = []
@@ -170,9 +162,9 @@ def _answer(root: Path, query: str, limits: Limits) -> Answer:
         row = [_plain(value) for value in fetched]
         room_bytes -= len(json.dumps(row))
         if len(rows) == limits.rows or room_bytes < 0:
-            return Answer(names, rows, cut_short=True)
+            return Answer(names, rows, cut_short=True, warnings=warnings)
         rows.append(row)
-    return Answer(names, rows, cut_short=False)
+    return Answer(names, rows, cut_short=False, warnings=warnings)
 
 
 def _serve() -> None:

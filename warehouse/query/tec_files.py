@@ -1,4 +1,4 @@
-"""Writing a station's TEC as netCDF, GPS-TEC's .Cmn, Parquet or CSV, in bounded memory."""
+"""Writing stations' TEC as netCDF, GPS-TEC's .Cmn, Parquet or CSV, in bounded memory."""
 
 import shutil
 from collections import Counter
@@ -14,7 +14,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from ..storage.disk import replacing
-from .tec_extract import TecExtract
+from .choice import Attributes, Choice
+from .tec_extract import tec_batches, tec_meanings
 
 _UNITS = {
     "latitude_deg": "degrees_north",
@@ -29,7 +30,7 @@ _CMN_UNKNOWN = -99
 
 @dataclass(frozen=True)
 class Contents:
-    attributes: Mapping[str, str | float]
+    attributes: Attributes
     columns: Mapping[str, Mapping[str, str]]  # each with its long_name, and units if it has any
     batches: Iterable[pl.DataFrame]
 
@@ -42,7 +43,7 @@ class Written(NamedTuple):
     cautions_path: Path | None  # where they went, if the format has no place for them
 
 
-def export_tec(extract: TecExtract, path: Path) -> Written:
+def export_tec(choice: Choice, path: Path) -> Written:
     """The ending chooses the format. The file appears only once it is whole."""
     form, counts = FORMATS[path.suffix.lower()], Counter[str]()
 
@@ -51,14 +52,13 @@ def export_tec(extract: TecExtract, path: Path) -> Written:
             counts.update(rows=rows.height, poor=int((~rows["well_levelled"]).sum()))
             yield rows
 
-    batches = counted(extract.batches())
-    if (first := next(batches, None)) is None:
-        raise extract.why_empty()
-    columns = {name: _described(name, meaning) for name, meaning in extract.meanings().items()}
-    attributes = extract.attributes()
+    batches = counted(tec_batches(choice))
+    first = next(batches)
+    columns = {name: _described(name, text) for name, text in tec_meanings(choice.db).items()}
+    attributes = choice.provenance("TEC")
     with replacing(path) as scratch:
         form.write(Contents(attributes, columns, chain([first], batches)), scratch)
-    cautions = extract.cautions()
+    cautions = choice.cautions()
     beside = None if form.holds_attributes else _write_beside(path, cautions)
     return Written(str(attributes["title"]), counts["rows"], counts["poor"], cautions, beside)
 
@@ -111,12 +111,13 @@ def _write_cmn(contents: Contents, path: Path) -> None:
                 shutil.copyfileobj(gathered, file)
 
 
-def _cmn_header(about: Mapping[str, str | float]) -> str:
+def _cmn_header(about: Attributes) -> str:
     """Readers count on the doubled carriage returns that GPS-TEC writes."""
     source = f"{about['title']}, from {about['source']}; system {about['systems']}; GPS time"
     cautions = "; see the .cautions.txt file" if about["cautions"] else ""
     latitude_deg, longitude_deg, height_m = (
-        float(about[f"station_{name}"]) for name in ("latitude_deg", "longitude_deg", "height_m")
+        float(str(about[f"station_{name}"]))
+        for name in ("latitude_deg", "longitude_deg", "height_m")
     )
     return (
         f'{about["station"]},\t"{source}{cautions}"\r\r\n'

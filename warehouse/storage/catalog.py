@@ -4,6 +4,7 @@ import os
 import shlex
 import tempfile
 import uuid
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -28,6 +29,13 @@ def literal(text: str) -> str:
 def set_root(db: Connection, root: Path) -> None:
     """Tell the views where their files are."""
     db.execute(f"set variable root = {literal(str(duckdb_root(root)))}")
+
+
+def _claim_root(db: Connection) -> None:
+    """Keep the folder for this catalog, so that the views of one attached later can't read it."""
+    db.execute("set variable connected_root = getvariable('root')")
+    with suppress(duckdb.CatalogException):  # earlier releases stamped nothing
+        db.execute("set variable connected_stamp = store.stamp()")
 
 
 def run_check(root: Path) -> str:
@@ -73,6 +81,7 @@ def connect_catalog(catalog: Path, root: Path, backup: Backup | None = None) -> 
         with readable(catalog) as path:
             db.execute(f"attach {literal(str(path))} as warehouse (read_only); use warehouse")
         set_root(db, root)
+        _claim_root(db)
         if fault := folder_fault(root):  # for the model `review_files` to raise
             db.execute(f"set variable unreadable_reviews = {literal(fault)}")
         check_format(db, root)

@@ -165,7 +165,8 @@ create table store.indices (
     ap double,
     f107_sfu double,
     f107_adjusted_sfu double,
-    f107_81_day_sfu double
+    f107_81_day_sfu double,
+    kp double[]
 );
 
 create table store.user_bounds (

@@ -16,3 +16,4 @@ create table store.missing_pieces as select *, null::varchar as path from store.
 create table store.missing_products as select *, null::varchar as path from store.products limit 0;
 
 alter table store.sites add column magnetic_east_deg double;
+alter table store.indices add column kp double[];

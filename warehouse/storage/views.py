@@ -1,6 +1,8 @@
 """Defining the compiled models in a database: a catalog, or a worker's own."""
 
+import uuid
 from collections.abc import Callable, Container, Iterable
+from dataclasses import replace
 
 import duckdb
 
@@ -12,6 +14,8 @@ from .project import Node
 
 # Gives the SQL that a stored model's rows are read from.
 StoredRows = Callable[[Connection, Node], str]
+# As dbt_compile.py writes it into each public macro.
+_OWN_STAMP = "store.stamp(/* its own */)"
 
 
 def listed_types(db: Connection, relation: str) -> dict[str, str]:
@@ -59,11 +63,27 @@ def define_documented_models(
         try:
             define_models(db, [node], stored_rows)
             if node.schema == "main" and node.kind != "test":
-                db.execute(_comments(node))
+                db.execute(comments(node))
         except (duckdb.ProgrammingError, duckdb.DataError) as error:
             raise WarehouseError(
                 f"The model {node.name} can't be built, so the warehouse is as it was: {error}"
             ) from error
+
+
+def stamp_catalog(db: Connection, nodes: Iterable[Node]) -> None:
+    """Give the catalog a new name, and make its public macros refuse to answer under any other.
+
+    DuckDB looks for a macro's tables in the current database, and not in the macro's own.
+    """
+    stamp = literal(uuid.uuid4().hex)
+    db.execute(f"create or replace macro store.stamp() as {stamp}")
+    db.execute(f"comment on table store.setup is {stamp}")
+    macros = [
+        replace(node, sql=node.sql.replace(_OWN_STAMP, stamp))
+        for node in nodes
+        if _OWN_STAMP in node.sql
+    ]
+    define_documented_models(db, macros, lambda *_: "")
 
 
 def _as_doubles(db: Connection, rows: str) -> str:
@@ -75,9 +95,10 @@ def _as_doubles(db: Connection, rows: str) -> str:
     return f"select {columns} from {rows}"
 
 
-def _comments(node: Node) -> str:
-    kind = "macro table" if node.kind == "table_macro" else "view"
+def comments(node: Node, rows_in: str = "view") -> str:
+    """The statements that describe a public name. Its rows are in a view or a table."""
+    kind = "macro table" if node.kind == "table_macro" else rows_in
     subjects = {f"{kind} {node.relation}": node.description}
-    if kind == "view":
+    if kind == rows_in:
         subjects |= {f'column {node.relation}."{c}"': text for c, text in node.columns.items()}
     return "; ".join(f"comment on {what} is {literal(text)}" for what, text in subjects.items())

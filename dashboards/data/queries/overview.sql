@@ -158,7 +158,7 @@ where columns.database_name = 'warehouse' and columns.schema_name = 'main'
 order by name, column_index
 
 -- name: macros
-select function_name || '(' || array_to_string(parameters, ', ') || ')' as signature, comment
+select function_name, comment
 from duckdb_functions()
 where database_name = 'warehouse' and schema_name = 'main'
-order by signature
+order by function_name

@@ -9,7 +9,7 @@ select station, satellite, gps_time from store.event_samples
 {%- endmacro %}
 {# A station's chosen steps on some days, less those of rejected events. #}
 {% macro kept_steps(chosen, station, days) -%}
-select * from (select *, floor(local_time_h) as local_hour from time_step_gradients)
+select * from time_step_gradients
     anti join (
         {{ rejected_samples(chosen, station, days) | sql }}
     ) using (station, satellite, gps_time)
@@ -56,7 +56,7 @@ order by step_s
 -- name: steepest_steps
 {% from "kept" import kept_steps %}
 with peaks as (
-    select *, null as local_hour from time_step_gradients where false
+    select * from time_step_gradients where false
 {% for peak in days %}
     union all ({{ kept_steps(chosen, peak.station, [peak.day]) | sql }} and step_s = {{ peak.step_s }}
     order by gradient_mm_km desc, gps_time, satellite limit 1)

@@ -85,7 +85,7 @@ limit {{ most_rows }}
 
 -- name: sigma_vig
 select station, system, step_s, days, samples, mean_mm_km, sigma_mm_km, inflation, sigma_vig_mm_km,
-    without_trend_mm_km, noise_floor_mm_km, reaches_probability, broadcastable
+    without_trend_mm_km, noise_floor_mm_km, reaches_probability, fits_message, broadcastable
 from overbound(
     {{ chosen.arguments("stations systems first_day last_day", "from_hour := " ~ rule.from_hour, "to_hour := " ~ rule.to_hour) }},
     tail_probability := {{ rule.probability }}, nominal_only := {{ rule.nominal_only }}

@@ -29,7 +29,7 @@ select
         else 'unobserved'
     end as state,
     coalesce(seen.observed_fraction, 0) as observed_fraction,
-    coalesce(seen.disturbed_windows, 0) as disturbed_windows,
+    if(seen.max_roti_tecu_min is null, null, seen.disturbed_windows) as disturbed_windows,
     seen.max_roti_tecu_min,
     coalesce(seen.is_whole, false) as is_whole
 from calendar

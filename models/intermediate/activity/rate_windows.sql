@@ -19,6 +19,7 @@ changes as (
         sum(change_tecu)::decimal(18, 4) as change_tecu,
         max(slant_factor) as slant_factor,
         min(elevation_deg) as elevation_deg,
+        min(ipp_latitude_deg) as ipp_latitude_deg,
         min(ipp_longitude_deg) as ipp_longitude_deg
     from steps
     where step_s < 30
@@ -34,6 +35,7 @@ changes as (
         change_tecu,
         slant_factor,
         elevation_deg,
+        ipp_latitude_deg,
         ipp_longitude_deg
     from steps
     where step_s >= 30
@@ -56,6 +58,7 @@ windows as (
         min(rate_time) as gps_time,
         count(*)::integer as samples,
         min(elevation_deg) as elevation_deg,
+        arg_min(ipp_latitude_deg, rate_time) as ipp_latitude_deg,
         arg_min(ipp_longitude_deg, rate_time) as ipp_longitude_deg,
         avg({{ squared('rate_tecu_min') }}::decimal(18, 8))
         - avg(rate_tecu_min::decimal(18, 8)) ** 2 as variance,
@@ -80,5 +83,7 @@ select
     local_time_h::decimal(9, 3) as local_time_h,
     night,
     sqrt(greatest(variance, 0))::decimal(18, 3) as roti_tecu_min,
-    aatr_squares::decimal(18, 6) as aatr_squares
+    aatr_squares::decimal(18, 6) as aatr_squares,
+    ipp_latitude_deg::decimal(9, 2) as ipp_latitude_deg,
+    ipp_longitude_deg::decimal(9, 2) as ipp_longitude_deg
 from timed

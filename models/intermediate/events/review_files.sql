@@ -1,12 +1,30 @@
 -- Read at query time, so a review shows at once and no load can lose one.
-with texts as (
+with files as (
     select
-        parse_filename(filename, true) as review_id,
-        try_cast(try(decode(content)) as json) as fields
+        filename,
+        content
     -- The pattern would find nothing in a folder that can't be read, so `connect` looks first.
     from read_blob(
         coalesce(error(getvariable('unreadable_reviews')), store.root() || '/user/reviews/*.json')
     )
+    union all
+    -- Unless `root` is set, the folder is that of the database that the client opened first.
+    select
+        store.refuse_other_folder()::varchar as filename,
+        store.refuse_other_folder()::blob as content
+    from duckdb_tables()
+    where getvariable('root') is null and comment = store.stamp()
+    having min(database_oid) > (
+        select min(opened.database_oid) from duckdb_databases() as opened
+        where not opened.internal
+    )
+),
+
+texts as (
+    select
+        parse_filename(filename, true) as review_id,
+        try_cast(try(decode(content)) as json) as fields
+    from files
 )
 
 select

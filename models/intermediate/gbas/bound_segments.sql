@@ -1,6 +1,8 @@
 with named_segments as (
     select * from {{ ref('threat_bounds') }}
-    where bound = against::varchar and quantity = 'pair_slant_gradient'
+    where lower(bound) = lower(against::varchar) and quantity = 'pair_slant_gradient'
+    -- Where names differ only in case, the one that was typed counts.
+    qualify bound = first(bound) over (order by bound != against::varchar, bound)
 )
 
 select * from named_segments

@@ -1,5 +1,5 @@
 with steps as not materialized (
-    select * from {{ ref('time_step_gradients') }}
+    select * from {{ ref('step_gradients') }}
     where
         {{ among_codes('stations', 'station') }}
         and {{ among_codes('systems', 'system') }}

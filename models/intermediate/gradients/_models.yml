@@ -44,7 +44,7 @@ models:
     config:
       materialized: table_macro
       meta:
-        parameters: stations, first_day, last_day, include_rejected, at_step_s
+        parameters: stations, first_day, last_day, include_rejected, include_flares, at_step_s
 
   - name: gradient_months
     description: Each row counts the steps of one month and local hour in a bin of 10 mm/km.
@@ -65,4 +65,35 @@ models:
       meta:
         parameters: >-
           stations, systems, first_day, last_day, seasons, hours, pool, include_rejected,
-          at_step_s := NULL, by_month := false
+          at_step_s := NULL, by_month := false, include_flares := true
+
+  - name: dip_cells
+    description: >-
+      Each row gives the dip latitude at the corners of a cell of 5° of latitude, 10° of longitude
+      and ten years.
+    data_tests:
+      - grain:
+          arguments:
+            columns: [first_year, south_deg, west_deg]
+
+  - name: step_gradients
+    description: >-
+      Each row is a counted step above the mask, with the stored columns of `time_step_gradients`.
+    config:
+      materialized: stored
+      meta:
+        layer: station_models
+    data_tests:
+      - grain:
+          arguments:
+            columns: [station, gps_time, satellite]
+
+  - name: station_ccdf
+    description: Each row is a row of `gradient_ccdf`, up to the station's own largest gradient.
+    config:
+      meta:
+        layer: station_totals
+    data_tests:
+      - grain:
+          arguments:
+            columns: [station, system, step_s, season, local_hour, threshold_mm_km]

@@ -1,12 +1,3 @@
-{% set season_names = "(select list_sort(list(distinct season)) from " ~ ref('seasons') ~ ")" %}
-{% set whole_step_s -%}
-    if(
-        at_step_s between 1 and 300 and at_step_s % 1 = 0,
-        at_step_s,
-        error('at_step_s takes whole seconds from 1 to 300.')
-    )
-{%- endset %}
-
 with own_bins as (
     select
         station,
@@ -17,7 +8,7 @@ with own_bins as (
         step_s,
         local_hour,
         bin,
-        steps
+        if(include_flares, steps, steps - flare_steps) as steps
     from {{ ref('gradient_histogram') }}
     where not (by_month and {{ within_whole_months('day', 'first_day', 'last_day') }})
     union all
@@ -30,7 +21,7 @@ with own_bins as (
         step_s,
         local_hour,
         bin,
-        steps
+        if(include_flares, steps, steps - flare_steps) as steps
     from {{ ref('gradient_months') }}
     where by_month and {{ within_whole_months('month', 'first_day', 'last_day') }}
     union all
@@ -50,6 +41,7 @@ with own_bins as (
     where
         not include_rejected
         and verdicts.review = 'rejected'
+        and (include_flares or samples.solar_flare is not true)
         and samples.method = 'time_step'
         and samples.elevation_deg >= store.mask_deg()
 ),
@@ -57,10 +49,12 @@ with own_bins as (
 -- A step that does not divide the wanted one keeps a curve of its own.
 bins as (
     select * from own_bins
-    where at_step_s is null or step_s = at_step_s or {{ whole_step_s }} % step_s != 0
+    where at_step_s is null or step_s = at_step_s or at_step_s % step_s != 0
     union all by name
     select * from
-        {{ ref('joined_bins') }}(stations, first_day, last_day, include_rejected, at_step_s)
+        {{ ref('joined_bins') }}(
+            stations, first_day, last_day, include_rejected, include_flares, at_step_s
+        )
     where at_step_s is not null
 )
 
@@ -78,7 +72,6 @@ from bins
 where
     {{ among_codes('stations', 'station') }}
     and {{ among_codes('systems', 'system') }}
-    and {{ only_of('pool', ['station', 'system']) }}
-    and {{ only_of('seasons', season_names, among('seasons', 'season')) }}
+    and {{ among('seasons', 'season') }}
     and {{ among('hours', 'local_hour') }}
     and {{ within_days('day', 'first_day', 'last_day') }}

@@ -49,7 +49,7 @@ joined as (
     from short_steps
     anti join rejected using (station, satellite, cell) -- noqa: ST07
     group by station, satellite, cell
-    having sum(step_s) = at_step_s
+    having sum(step_s) = at_step_s and (include_flares or bool_or(solar_flare) is not true)
 ),
 
 timed as (

@@ -23,5 +23,8 @@ select
     distance_km,
     slant_change_tecu,
     vertical_mm_km,
-    slant_mm_km
+    slant_mm_km,
+    azimuth_deg,
+    start_ipp_latitude_deg,
+    start_ipp_longitude_deg
 from {{ ref('steps') }}

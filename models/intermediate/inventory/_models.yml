@@ -75,3 +75,11 @@ models:
       - grain:
           arguments:
             columns: [station, day]
+
+  - name: kp_intervals
+    description: >-
+      Each row gives Kp and the day's F10.7 for three hours of UTC, which are numbered from 1970.
+    data_tests:
+      - grain:
+          arguments:
+            columns: [kp_interval]

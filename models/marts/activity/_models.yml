@@ -30,6 +30,10 @@ models:
         description: '{{ doc("samples") }}'
       - name: roti_tecu_min
         description: Standard deviation of the rate of slant TEC.
+      - name: ipp_latitude_deg
+        description: Latitude of the pierce point at the window's first rate.
+      - name: ipp_longitude_deg
+        description: Longitude of that pierce point, positive east.
 
   - name: aatr
     description: >-
@@ -58,7 +62,10 @@ models:
         description: RMS of the rate of slant TEC over the squared slant factor.
 
   - name: nights
-    description: Each row is one night of a station, from its first night to its last.
+    description: >-
+      Each row is one night of a station, from its first night to its last, observed or not. The
+      share of disturbed nights is avg(disturbed::integer), which passes over those that can't be
+      judged.
     data_tests:
       - grain:
           arguments:
@@ -78,11 +85,14 @@ models:
         description: Share of 19:00 to 02:00 local that was observed.
       - name: disturbed_windows
         description: >-
-          Five-minute windows from 18:00 to 06:00 with a ROTI over 0.5 TECU/min above the mask.
+          Five-minute windows from 18:00 to 06:00 with a ROTI over 0.5 TECU/min above the mask; NULL
+          if none was observed.
       - name: max_roti_tecu_min
         description: Largest ROTI above the mask from 18:00 to 06:00.
       - name: nominal
         description: Whether sigma_vig takes the night. It is quiet, and no Kp of its two days reached 5.
+      - name: disturbed
+        description: Whether the night is disturbed; NULL unless 80% of it was observed.
 
   - name: nominal_days
     description: >-

@@ -75,7 +75,9 @@ models:
       - name: local_time_h
         description: '{{ doc("local_time_h") }}'
       - name: peak_slant_mm_km
-        description: The steepest slant gradient, signed; NULL where unresolved.
+        description: >-
+          The steepest slant gradient, signed; NULL where unresolved. To find the steepest events,
+          order by slant_gradient_mm_km.
       - name: peak_vertical_mm_km
         description: The vertical gradient of that sample, signed.
       - name: delay_m
@@ -117,6 +119,8 @@ models:
         description: >-
           True if the peak lies in a solar flare, which changes TEC in time and not in space. False
           for a resolved pair event, because a flare cancels between two stations.
+      - name: slant_gradient_mm_km
+        description: Size of the steepest slant gradient, without its sign; NULL where unresolved.
 
   - name: fronts
     description: >-

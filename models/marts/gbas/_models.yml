@@ -53,7 +53,8 @@ models:
     description: >-
       Each row is the sigma of a zero-mean Gaussian that overbounds signed vertical gradients on
       nominal days or nights. There is one for each station, system, step, season, span of hours
-      (06-18 and 18-06) and distance between pierce points.
+      (06-18 and 18-06) and distance between pierce points. The rows with season = 'all' or a NULL
+      low_distance_km are totals.
     data_tests:
       - grain:
           arguments:
@@ -100,11 +101,15 @@ models:
       - name: noise_floor_mm_km
         description: The station's step noise over these distances.
       - name: broadcastable
-        description: False with too few samples, or if sigma_vig is more than the message can hold.
+        description: >-
+          Whether it fits the message and has enough evidence: 29 days, and the samples to show the
+          probability.
       - name: daily_trend_mm_km
         description: The part of sigma_vig that is TEC's daily rise or fall, taken as the absolute mean.
       - name: without_trend_mm_km
         description: sigma_vig without that part.
+      - name: fits_message
+        description: Whether sigma_vig is at most the 25.5 mm/km that the message can hold.
 
   - name: site_sigma_vig
     description: >-

@@ -2,11 +2,9 @@ version: 2
 
 models:
   - name: time_step_gradients
-    description: Each row is one counted step of one station and satellite, above the mask.
-    config:
-      materialized: stored
-      meta:
-        layer: station_models
+    description: >-
+      Each row is one counted step of one station and satellite, above the mask. Gradients depend on
+      the length of a step, so group by step_s.
     data_tests:
       - grain:
           arguments:
@@ -33,9 +31,10 @@ models:
       - name: distance_km
         description: Distance between the two pierce points, on the shell.
       - name: gradient_mm_km
-        description: Absolute change of the vertical L1 delay, over the distance.
+        description: >-
+          Size of the vertical gradient: the change of the vertical L1 delay, over the distance.
       - name: signed_gradient_mm_km
-        description: The same, later minus earlier.
+        description: The vertical gradient with its sign, later minus earlier.
       - name: local_time_h
         description: '{{ doc("local_time_h") }}'
       - name: season
@@ -46,6 +45,28 @@ models:
         description: clean or repaired.
       - name: solar_flare
         description: '{{ doc("solar_flare") }}'
+      - name: azimuth_deg
+        description: '{{ doc("azimuth_deg") }}'
+      - name: direction_deg
+        description: >-
+          Where the pierce point moves to, clockwise from north. The gradient is along it.
+      - name: slant_gradient_mm_km
+        description: >-
+          Size of the slant gradient: the change of the slant L1 delay, over the distance.
+      - name: dip_latitude_deg
+        description: Magnetic dip latitude of the pierce point on that day, from IGRF at 400 km.
+      - name: local_hour
+        description: '{{ doc("local_hour") }}'
+      - name: hours_after_sunset
+        description: >-
+          Hours since the night's sunset on the ground under the pierce point; negative from noon
+          until then. In a polar night they count from noon, and in a polar day from midnight.
+      - name: kp
+        description: >-
+          Kp of the three hours in which the step ends; NULL unless space weather is loaded.
+      - name: f107_sfu
+        description: >-
+          Observed 10.7 cm solar flux of the UTC day; NULL unless space weather is loaded.
 
   - name: rejected_steps
     description: >-
@@ -130,25 +151,54 @@ models:
       - name: max_gradient_mm_km
         description: The largest of their gradients.
 
+  - name: gradient_counts
+    description: >-
+      Each row counts the time steps of one station, system, step length, month and local hour whose
+      vertical gradient lies in one bin of 10 mm/km. No row is a total, so any sum of steps is
+      right. For the steps over 100 mm/km, add up the rows with low_mm_km >= 100.
+    data_tests:
+      - grain:
+          arguments:
+            columns: [station, system, step_s, month, local_hour, low_mm_km]
+    columns:
+      - name: station
+        description: '{{ doc("station") }}'
+      - name: system
+        description: '{{ doc("system") }}'
+      - name: step_s
+        description: '{{ doc("step_s") }}'
+      - name: month
+        description: First day of the month of the GPS date.
+      - name: season
+        description: '{{ doc("season") }}'
+      - name: local_hour
+        description: '{{ doc("local_hour") }}'
+      - name: low_mm_km
+        description: The bin holds gradients over this. The first bin also holds 0.
+      - name: high_mm_km
+        description: The bin holds gradients up to this, and including it.
+      - name: steps
+        description: Counted steps above the mask.
+      - name: flare_steps
+        description: Those of the steps that lie in a solar flare.
+
   - name: ccdf
     description: >-
-      The columns of gradient_ccdf, for any lists of stations, systems, seasons and local hours and
-      any span of days. pool lists 'station' or 'system' to add those up. include_rejected := false
-      takes out the steps of rejected events. at_step_s := 30 joins shorter steps into ones of 30 s.
+      Each row says how often the time-step gradient exceeds a threshold, as in gradient_ccdf, for
+      any choice of steps. The rows with season = 'all' or a NULL local_hour are totals.
     config:
       materialized: table_macro
       meta:
         parameters: >-
           stations := NULL, systems := NULL, first_day := NULL, last_day := NULL, seasons := NULL,
-          hours := NULL, pool := []::varchar[], include_rejected := true, at_step_s := NULL
+          hours := NULL, pool := []::varchar[], include_rejected := true, at_step_s := NULL,
+          include_flares := true
 
   - name: gradient_ccdf
     description: >-
       Each row says how often the time-step gradient exceeds a threshold, for one station, system,
-      step, season and local hour.
-    config:
-      meta:
-        layer: station_totals
+      step, season and local hour. The rows with season = 'all' or a NULL local_hour are totals, so
+      filter on both columns, or add up gradient_counts instead.
     data_tests:
       - grain:
           arguments:
@@ -165,7 +215,7 @@ models:
       - name: local_hour
         description: Whole hour of mean solar time at the pierce point; NULL for all hours.
       - name: threshold_mm_km
-        description: Every multiple of 10, up to the station's largest gradient.
+        description: Every multiple of 10, up to the largest gradient of any station.
       - name: steps
         description: Counted steps above the mask.
       - name: exceeding
@@ -175,12 +225,12 @@ models:
 
   - name: tail_probability
     description: >-
-      The probability that a time-step gradient exceeds over_mm_km, with confidence limits from
-      resampling nights. It takes the filters of ccdf.
+      Each row gives the probability that a time-step gradient exceeds over_mm_km, for one station,
+      system and step, with confidence limits from resampling nights.
     config:
       materialized: table_macro
       meta:
         parameters: >-
           over_mm_km, stations := NULL, systems := NULL, first_day := NULL, last_day := NULL,
           seasons := NULL, hours := NULL, pool := []::varchar[], include_rejected := true,
-          confidence := 0.95, resamples := 1000, at_step_s := NULL
+          confidence := 0.95, resamples := 1000, at_step_s := NULL, include_flares := true

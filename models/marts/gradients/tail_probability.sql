@@ -12,7 +12,7 @@ with nights as (
     from
         {{ ref('chosen_bins') }}(
             stations, systems, first_day, last_day, seasons, hours, pool, include_rejected,
-            at_step_s
+            at_step_s, include_flares := include_flares
         )
     group by station, system, step_s, night
     having sum(steps) > 0

@@ -1,20 +1,12 @@
+-- DuckDB drops a join whose columns are not asked for, but only if it is the query's only one, its
+-- right side is grouped by the key, and nothing filters that key. The rest is therefore stored.
+{% set sunset = sunset_s('steps.night', 'steps.ipp_latitude_deg') %}
+
 select
-    station,
-    gps_time,
-    day,
-    satellite,
-    left(satellite, 1) as system,
-    step_s,
-    elevation_deg::decimal(9, 3) as elevation_deg,
-    ipp_latitude_deg::decimal(9, 3) as ipp_latitude_deg,
-    ipp_longitude_deg::decimal(9, 3) as ipp_longitude_deg,
-    distance_km::decimal(9, 4) as distance_km,
-    abs(vertical_mm_km)::decimal(18, 2) as gradient_mm_km,
-    vertical_mm_km::decimal(18, 2) as signed_gradient_mm_km,
-    local_time_h::decimal(9, 4) as local_time_h,
-    season,
-    night,
-    verdict,
-    solar_flare
-from {{ ref('shared_steps') }}
-where counted and above_mask
+    steps.* exclude (kp_interval),
+    floor(steps.local_time_h)::integer as local_hour,
+    round((steps.local_time_h + 12) % 24 + 12 - {{ sunset }} / 3600, 2) as hours_after_sunset,
+    weather.kp,
+    weather.f107_sfu
+from {{ ref('step_gradients') }} as steps
+left join {{ ref('kp_intervals') }} as weather on steps.kp_interval = weather.kp_interval

@@ -21,7 +21,7 @@ counted as (
         coalesce(sum(samples) filter (where bin is not null), 0)::bigint as samples,
         coalesce(sum(samples) filter (where bin is null), 0)::bigint as unresolved_samples,
         coalesce(
-            sum(samples) filter (where 10 * bin > {{ exact_threshold('over_mm_km') }}), 0
+            sum(samples) filter (where 10 * bin > over_mm_km), 0
         )::bigint as exceeding,
         max(max_gradient_mm_km) as max_gradient_mm_km
     from chosen

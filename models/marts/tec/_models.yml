@@ -135,7 +135,8 @@ models:
 
   - name: vtec
     description: >-
-      Each row is the vertical TEC of one station, epoch and satellite, from 5 degrees up.
+      Each row is the vertical TEC of one station, epoch and satellite, from 5 degrees up. Before
+      taking a maximum or a mean, keep the rows that are above_mask and well_levelled.
     data_tests:
       - grain:
           arguments:
@@ -171,6 +172,10 @@ models:
         description: '{{ doc("season") }}'
       - name: night
         description: '{{ doc("night") }}'
+      - name: above_mask
+        description: '{{ doc("above_mask") }}'
+      - name: well_levelled
+        description: '{{ doc("well_levelled") }}'
 
   - name: tec
     description: >-
@@ -212,9 +217,9 @@ models:
       - name: level_sigma_tecu
         description: '{{ doc("level_sigma_tecu") }}'
       - name: above_mask
-        description: Whether the elevation is at or above the mask.
+        description: '{{ doc("above_mask") }}'
       - name: well_levelled
-        description: Whether the arc's level is good to 3 TECU.
+        description: '{{ doc("well_levelled") }}'
       - name: simulated
         description: Whether the station's data comes from the simulator.
 

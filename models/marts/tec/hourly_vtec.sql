@@ -1,9 +1,6 @@
 with samples as (
-    select
-        *,
-        {{ well_levelled('level_sigma_tecu') }} as well_levelled
-    from {{ ref('vtec') }}
-    where elevation_deg >= store.mask_deg()
+    select * from {{ ref('vtec') }}
+    where above_mask
 )
 
 select

@@ -13,5 +13,7 @@ select
     level_sigma_tecu,
     local_time_h,
     season,
-    night
+    night,
+    above_mask,
+    coalesce({{ well_levelled('level_sigma_tecu') }}, false) as well_levelled
 from {{ ref('timed_stec') }}

@@ -13,7 +13,7 @@ def test_kp_is_scaled_and_predictions_are_counted_not_read():
     text = TWO_DAYS + weather_row("2024-01-14", "PRD") + "2024-02-01,,,,,,,,,,150,149,PRM,151,152\n"
     tables, remarks = read(text)
     assert tables["space_weather"]["day"].to_list() == [date(2024, 1, 10), date(2024, 1, 13)]
-    assert tables["space_weather"].row(0)[1:] == pytest.approx((5.3, 2, 14, 186.5, 180.25, 160.5))
+    assert tables["space_weather"].row(0)[1:-1] == pytest.approx((5.3, 2, 14, 186.5, 180.25, 160.5))
     assert remarks == Remarks(notes=["passed over 2 rows of predictions"])
 
 
@@ -35,6 +35,7 @@ def test_a_copy_saved_by_a_spreadsheet_gives_the_same(data):
 def test_a_day_with_a_gap_in_kp_has_no_maximum():
     tables, _ = read(space_weather(weather_row().replace(",53,", ",,")))
     assert tables["space_weather"].select("kp_max", "kp_mean", "ap").rows() == [(None, None, 14)]
+    assert tables["space_weather"]["kp"].to_list() == [[0.7, 1, 1.3, 2, None, 3, 1.7, 1]]
 
 
 def test_a_garbled_row_is_named_and_the_others_are_kept():

@@ -81,7 +81,7 @@ def test_an_edited_season_reaches_every_table(project, cluster_warehouse, tmp_pa
     edit(project / "seeds/seasons.csv", "3,march_equinox", "3,wet")
     with connect_current(warehouse) as db:  # our own queries never mix old rows with new views
         assert db.sql("select distinct season from hourly_gradients").fetchall() == [("wet",)]
-    assert {"time_step_gradients", "pair_histogram"} < rebuilt_relations(warehouse)
+    assert {"step_gradients", "pair_histogram"} < rebuilt_relations(warehouse)
     for table in ("vtec", "time_step_gradients", "hourly_gradients", "events", "pair_statistics()"):
         assert rows(warehouse, f"select distinct season from {table}") == [("wet",)]
     assert rows(warehouse, "from ccdf(seasons := ['wet'])")

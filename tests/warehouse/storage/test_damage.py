@@ -69,7 +69,7 @@ def test_nothing_is_solved_from_a_flipped_bit(warehouse, kind, settings):
 
 def test_forgetting_and_loading_again_heals(tiny, warehouse, expected):
     flip_bit(file_of(warehouse, "observations"))
-    for kind in ("stec", "station_days", "time_step_gradients"):
+    for kind in ("stec", "station_days", "step_gradients"):
         cut_short(file_of(warehouse, kind))
     commands.forget(warehouse, ["SIM2"], Execution())
     ionograd.load(tiny / "rinex", warehouse)

@@ -34,9 +34,9 @@ def _merge(run: Run, _days: Days) -> Days:
     paths = [product_path(name) for (name,) in products]
     draft.verify(paths)
     frames = [pl.read_parquet(draft.root / path, glob=False) for path in paths]
-    draft.refill(
-        "indices", pl.concat(frames).unique("day", keep="last").sort("day") if frames else []
-    )
+    # Diagonal, because format 2 did not store the Kp of each three hours.
+    days = pl.concat(frames, how="diagonal").unique("day", keep="last") if frames else None
+    draft.refill("indices", [] if days is None else days.sort("day"))
     return before ^ storm_days(draft)
 
 
