@@ -13,6 +13,7 @@ from .export import export
 from .fetch import fetch
 from .figure import figure
 from .load import load
+from .replay import replay
 from .report import report
 from .review import review
 from .simulate import simulate
@@ -24,7 +25,7 @@ from .upkeep import compact, forget, rebuild
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
 _LOADING = (demo, load, fetch, update, status)
-_USING = (sql, export, assess, dashboard, report, figure, review)
+_USING = (sql, export, assess, replay, dashboard, report, figure, review)
 for command in (*_LOADING, *_USING, rebuild, forget, compact, check, simulate):
     app.command()(command)
 

@@ -40,4 +40,6 @@ def assess(
     question = asked.question()
     if question is None:
         raise typer.BadParameter(NEEDS_AIRPORT)
+    if epochs and question.tracked and form is not Format.table:
+        raise typer.BadParameter("--epochs and --tracked each choose the rows. Give one of them.")
     write_assessment(assessing.assess(question, warehouse), epochs, form, output)

@@ -20,15 +20,21 @@ def write_rows(rows: pl.DataFrame, form: Format, output: Path | None) -> None:
         write_result(db, "from given", form, output)
 
 
+def with_notice(rows: pl.DataFrame, notice: str, cautions: list[str]) -> pl.DataFrame:
+    """A file gets passed on without the messages, so each row carries them."""
+    words = " ".join([notice, *(f"Caution: {each}" for each in cautions)])
+    return rows.with_columns(notice=pl.lit(words))
+
+
 def write_assessment(found: Assessment, epochs: bool, form: Format, output: Path | None) -> None:
     if form is Format.table:
         with opened(output) as file:
             _write_page(found, epochs, file)
         return
-    # A file gets passed on without the messages, so each row carries them.
-    rows = found.epochs if epochs else found.cells
-    notice = " ".join([found.notice, *(f"Caution: {each}" for each in found.cautions)])
-    write_rows(rows.with_columns(notice=pl.lit(notice)), form, output)
+    rows = found.epochs if epochs else found.cells if found.tracked is None else found.tracked
+    write_rows(with_notice(rows, found.notice, found.cautions), form, output)
+    if found.tracking:
+        say(found.tracking.terms)
     say(str(found))
 
 
@@ -47,23 +53,28 @@ def _write_page(found: Assessment, epochs: bool, file: TextIO) -> None:
     if not epochs and len(unclaimed := found.under_bounds):
         title = "Where nothing is claimed, the availability if each bound held:"
         section(title, table=_in_percent(unclaimed, *unclaimed.columns[2:]))
+    if found.tracking:
+        hours = found.tracking.hours.with_columns(pl.col("^.*satellites$").round(1))
+        section(found.tracking.terms, table=_in_percent(hours, *hours.columns[-2:]))
     if not epochs and found.evidence:
         section(*grouped_reasons(found.evidence.verdicts))
     section(*basis(found))
-    if not found.evidence:  # scripts take a what-if's figure from the last line
-        file.write(found.answer + "\n")
+    if not found.evidence:  # scripts take a what-if's figure from the last line, so it is exact
+        share = found.judged[0].availability
+        file.write(f"{share:.1%} at all hours, if that bound and sigma_vig hold\n")
 
 
 def _cells(found: Assessment) -> pl.DataFrame:
     shown = found.cells.drop("start_hour", "end_hour", "reason", "^availability_under_.*$")
-    first = ["season", "period", "advice"]
-    return _in_percent(shown.select(*first, pl.exclude(first)), "availability")
+    shares = ["availability", "availability_low", "availability_high"]
+    first = ["season", "period", "advice", "verdict", "claim", *shares]
+    return _in_percent(shown.select(*first, pl.exclude(first)), *shares)
 
 
 def _in_percent(table: pl.DataFrame, *names: str) -> pl.DataFrame:
     return table.with_columns(
         pl.Series(
-            name, [None if x is None else percent(x).rjust(6) for x in table[name]], pl.String
+            name, [None if x is None else percent(x).rjust(4) for x in table[name]], pl.String
         )
         for name in names
     )

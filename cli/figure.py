@@ -5,6 +5,7 @@ import re
 import textwrap
 from collections.abc import Callable, Collection
 from contextlib import closing
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -14,7 +15,7 @@ import typer
 from . import options
 from .console import say
 from .options import option
-from .site_options import NEEDS_AIRPORT, SiteOptions, with_site_options
+from .site_options import NEEDS_AIRPORT, DriftOption, SiteOptions, with_site_options
 
 if TYPE_CHECKING:
     from ..dashboards.figures.subjects import Filters
@@ -47,7 +48,6 @@ def figure(
     width: Annotated[float, typer.Option(metavar="MM", help="From 80 to 400.")] = 84,
     dpi: Annotated[int, typer.Option(metavar="N", min=72, max=1200, help="For PNG.")] = 600,
     station: Annotated[list[str] | None, option("CODE,…", "Default: all.")] = None,
-    systems: Annotated[str | None, option("LETTERS", "Like GE. Default: all.")] = None,
     season: Annotated[list[str] | None, option("NAME,…", "Like march_equinox.")] = None,
     hours: Annotated[str | None, option("FROM-TO", "Local hours, like 19-2.")] = None,
     step: Annotated[int | None, option("S", "Default: the commonest.", min=1, max=300)] = None,
@@ -73,6 +73,7 @@ def figure(
     probability: Annotated[float | None, option("P", "Of the overbound. Default: 1e-4.")] = None,
     all_days: Annotated[bool, option(None, "Not only the nominal ones.", "--all-days")] = False,
     period: Annotated[str | None, option("FROM-TO", "One of the periods, like 18-21.")] = None,
+    drift: DriftOption = None,
     asked: SiteOptions,
 ) -> None:
     """Draw a chart of the dashboard or report as PDF, SVG or PNG, and print its caption."""
@@ -144,7 +145,10 @@ def _check_filters(name: str, given: list[str]) -> None:
     for flag, others in _INSTEAD_OF.items():
         if flag in given and (clash := [other for other in others if other in given]):
             raise typer.BadParameter(f"Give --{flag} or --{clash[0]}, not both.")
-    if "heading" in obeyed and not {"site", "heading"} <= set(given):
+    if "drift" in obeyed:
+        if "heading" not in given:
+            raise typer.BadParameter("Give the approach to replay: --heading DEG.")
+    elif "heading" in obeyed and not {"site", "heading"} <= set(given):
         raise typer.BadParameter(NEEDS_AIRPORT)
 
 
@@ -177,7 +181,7 @@ def _filters(arguments: dict[str, Any], asked: SiteOptions) -> "Filters":
         local_time=arguments["time"] and arguments["time"].time(),
         satellites=satellites,
         event_id=arguments["event"],
-        site=asked.vicinity(),
+        site=(asked if asked.site else replace(asked, heading=None)).vicinity(),
         bound=asked.bound or REFERENCE,
         rule=Rule(
             probability=arguments["probability"] or Rule.probability,
@@ -185,6 +189,7 @@ def _filters(arguments: dict[str, Any], asked: SiteOptions) -> "Filters":
         ),
         question=asked.question(),
         period=arguments["period"],
+        flight=asked.flight_options() | {"drift_m_s": arguments["drift"]},
     )
 
 

@@ -9,7 +9,10 @@ from . import options
 from .console import say
 from .site_options import SiteOptions, with_site_options
 
-_NEED_HEADING = ("sigma_vig", "almanac", "day", "inflation", "periods", "clock", "constants")
+_NEED_HEADING = (
+    *("sigma_vig", "almanac", "day", "inflation", "periods", "clock", "constants"),
+    *("f107", "timezone", "tracked", "processing", "systems"),
+)
 
 
 @with_site_options

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, fields
 from datetime import date, datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -17,6 +17,14 @@ if TYPE_CHECKING:
 NEEDS_AIRPORT = "Give the airport and the approach: --site=LAT,LON --heading DEG."
 _FILE = {"exists": True, "dir_okay": False}
 
+# `replay` has these too.
+SigmaVigOption = Annotated[float | None, option("MM_KM", "The nominal one. Default: as measured.")]
+ConstantsOption = Annotated[Path | None, option("FILE", "A CSV of constant,value.", **_FILE)]
+ProcessingOption = Annotated[
+    str | None, option("NAME", "single (the default), or on two frequencies dfree or ifree.")
+]
+DriftOption = Annotated[float | None, option("M_S", "The drift's speed. Default: as measured.")]
+
 
 @dataclass(frozen=True)
 class SiteOptions:
@@ -28,7 +36,7 @@ class SiteOptions:
     bound: Annotated[
         str | None, option("NAME|MM_KM", "Default: conus, and a local one where that is exceeded.")
     ]
-    sigma_vig: Annotated[float | None, option("MM_KM", "The nominal one. Default: as measured.")]
+    sigma_vig: SigmaVigOption
     almanac: Annotated[
         Path | None, option("FILE", "A YUMA almanac. Default: the standard 24.", **_FILE)
     ]
@@ -40,8 +48,15 @@ class SiteOptions:
         str | None, option("H,H,…", "The hours at which periods start. Default: 0,3,6,18,21.")
     ]
     clock: Annotated[str | None, option("NAME", "local (the default), utc or sunset.")]
-    constants: Annotated[Path | None, option("FILE", "A CSV of constant,value.", **_FILE)]
+    constants: ConstantsOption
     evidence: Annotated[str | None, option("NAME", "all (the default), or pairs: without walls.")]
+    f107: Annotated[str | None, option("LOW,HIGH", "Only dates with such a solar flux, in sfu.")]
+    timezone: Annotated[str | None, option("NAME", "Of the open hours, like America/Belem.")]
+    tracked: Annotated[
+        bool | None, option(None, "Also on the satellites that a station held on L1.", "--tracked")
+    ]
+    processing: ProcessingOption
+    systems: Annotated[str | None, option("LETTERS", "Like G,E. Default: all, but G for a GBAS.")]
 
     def days(self) -> tuple[date | None, date | None]:
         first, last = (day.date() if day else None for day in (self.first_day, self.last_day))
@@ -62,6 +77,18 @@ class SiteOptions:
             raise typer.BadParameter("--radius must be a distance over 0 km.")
         return Vicinity(*position(self.site), self.radius or RADIUS_KM)
 
+    def flight_options(self) -> dict[str, Any]:
+        """Those that `ask_flight` takes."""
+        from ..warehouse.assessment.constants import overridden
+
+        return {
+            "heading_deg": self.heading,
+            "sigma_vig_mm_km": self.sigma_vig,
+            "processing": self.processing,
+            "systems": self.systems,
+            "constants": overridden(self.constants),
+        }
+
     def question(self) -> "Question | None":
         """If there is a site and a heading. A bad value is wrong usage; a bad file is not."""
         from ..warehouse.assessment.constants import overridden
@@ -80,6 +107,10 @@ class SiteOptions:
             "first_day",
             "last_day",
             "evidence",
+            "timezone",
+            "tracked",
+            "processing",
+            "systems",
         )
         with as_usage():
             return ask(
@@ -88,6 +119,7 @@ class SiteOptions:
                 constants,
                 radius_km=self.radius,
                 sigma_vig_mm_km=self.sigma_vig,
+                f107_sfu=self.f107,
                 **{name: getattr(self, name) for name in alike},
             )
 

@@ -1,7 +1,7 @@
 """A warehouse of ionospheric gradients for GBAS.
 
-`assess`, `connect`, `load` and `read_observations` are the whole public interface. Submodules are
-private.
+`assess`, `connect`, `load`, `read_observations` and `replay` are the whole public interface.
+Submodules are private.
 """
 
 import os
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     import duckdb
     import polars as pl
 
-__all__ = ["assess", "connect", "load", "read_observations"]
+__all__ = ["assess", "connect", "load", "read_observations", "replay"]
 
 # Python started in a checkout finds this file first, with the other folders beside it and not
 # under it. pyright sees the same layout.
@@ -92,11 +92,16 @@ def assess(
     last_day: date | str | None = None,
     constants: str | os.PathLike[str] | Mapping[str, float] | None = None,
     evidence: str | None = None,
+    f107_sfu: str | Sequence[float] | None = None,
+    timezone: str | None = None,
+    tracked: bool = False,
+    processing: str | None = None,
+    systems: str | Sequence[str] | None = None,
 ) -> Any:
     """A planning estimate of CAT I availability at a site, given as (latitude, longitude).
 
     The result has the plain `answer`, its `notice` and `cautions`, and the polars frames `cells`,
-    `epochs` and `constants`.
+    `hours`, `epochs`, `tracked` and `constants`.
     """
     from ionograd.warehouse.assessment import assess as assessing
     from ionograd.warehouse.assessment.constants import overridden
@@ -117,8 +122,49 @@ def assess(
         first_day=first_day,
         last_day=last_day,
         evidence=evidence,
+        f107_sfu=f107_sfu,
+        timezone=timezone,
+        tracked=tracked,
+        processing=processing,
+        systems=systems,
     )
     return assessing.assess(question, _folder(warehouse))
+
+
+def replay(
+    station: str | None = None,
+    night: date | str | None = None,
+    heading_deg: float | None = None,
+    warehouse: str | os.PathLike[str] | None = None,
+    *,
+    event: str | None = None,
+    drift_m_s: float | None = None,
+    sigma_vig_mm_km: float | None = None,
+    processing: str | None = None,
+    systems: str | Sequence[str] | None = None,
+    constants: str | os.PathLike[str] | Mapping[str, float] | None = None,
+) -> Any:
+    """A planning estimate of the errors of an approach every minute, in a night or around an event.
+
+    The result has the plain `answer`, its `notice` and `cautions`, and the polars frames
+    `approaches` and `ranges`.
+    """
+    from ionograd.warehouse.assessment import replay as replaying
+    from ionograd.warehouse.assessment.constants import overridden
+    from ionograd.warehouse.assessment.flights import ask_flight
+
+    flight = ask_flight(
+        station,
+        night,
+        heading_deg,
+        event=event,
+        drift_m_s=drift_m_s,
+        sigma_vig_mm_km=sigma_vig_mm_km,
+        processing=processing,
+        systems=systems,
+        constants=overridden(constants),
+    )
+    return replaying.replay(flight, _folder(warehouse))
 
 
 def read_observations(

@@ -42,8 +42,8 @@ def test_kernels_know_no_files_sql_or_dataframes():
     assert not imported & {"polars", "pandas", "pyarrow", "duckdb", "pathlib", "os", "io"}
 
 
-def test_the_public_names_are_four():
-    assert ionograd.__all__ == ["assess", "connect", "load", "read_observations"]
+def test_the_public_names_are_five():
+    assert ionograd.__all__ == ["assess", "connect", "load", "read_observations", "replay"]
     assert [path.name for path in (ROOT / "ionograd").glob("*.py")] == ["__init__.py"]
 
 

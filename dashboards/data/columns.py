@@ -5,6 +5,7 @@ from collections.abc import Collection
 from datetime import date, datetime
 from typing import Any
 
+from ...warehouse.assessment.answer import percent
 from ...warehouse.assessment.wording import VERDICTS
 
 SYSTEMS = {"G": "GPS", "R": "GLONASS", "E": "Galileo", "C": "BeiDou", "J": "QZSS"}
@@ -39,7 +40,9 @@ _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 # Formats are those that Python and Vega read alike. Any other column is named after itself.
 _COLUMNS = {
-    "availability": ("Availability", ".1%"),
+    "availability": ("Availability", ".0%"),
+    "availability_high": ("At most", ".0%"),
+    "availability_low": ("At least", ".0%"),
     "awaiting": ("Awaiting review", ",.0f"),
     "baseline_azimuth_deg": ("Azimuth (°)", ".0f"),
     "baseline_km": ("Baseline (km)", ".1f"),
@@ -54,7 +57,9 @@ _COLUMNS = {
     "direction_deg": ("Heading (°)", ".0f"),
     "disturbed_fraction": ("Share disturbed", ".0%"),
     "distance_km": ("Distance (km)", ",.1f"),
+    "divergence_m_s": ("Divergence (m/s)", ".4f"),
     "doubtful_exceeding": ("Doubtful steps over", ",.0f"),
+    "drift_m_s": ("Drift (m/s)", ".0f"),
     "drift_source": ("Drift from", ""),
     "elevation_deg": ("Elevation (°)", ".0f"),
     "elevations_deg": ("Elevation (°)", ""),
@@ -62,6 +67,7 @@ _COLUMNS = {
     "event_id": ("Event", ""),
     "exceeding": ("Steps over", ",.0f"),
     "exit_gradient_mm_km": ("Exit wall (mm/km)", ",.0f"),
+    "f107_class": ("Solar flux", ""),
     "farthest_tecu": ("On that day (TECU)", "+.1f"),
     "fast_from_m_s": ("Fast from (m/s)", "g"),
     "fast_mm_km": ("If fast (mm/km)", "g"),
@@ -110,6 +116,9 @@ _COLUMNS = {
     "month_start": ("Month from", ""),
     "multipath_m": ("Multipath (m)", ".2f"),
     "nights_exceeding": ("Nights over", ",.0f"),
+    "nights_per_year": ("Nights a year", ".3g"),
+    "nights_per_year_high": ("95% upper limit", ".3g"),
+    "nights_per_year_low": ("95% lower limit", ".3g"),
     "noise_floor_mm_km": ("Noise floor (mm/km)", ".1f"),
     "observed_fraction": ("Observed", ".1%"),
     "pair_gradient_mm_km": ("Slant pair gradient (mm/km)", ",.0f"),
@@ -124,6 +133,7 @@ _COLUMNS = {
     "probability_with_doubtful": ("With doubtful steps", SCIENTIFIC),
     "probability_with_rejected": ("With rejected events", SCIENTIFIC),
     "probability_without_rejected": ("Without rejected events", SCIENTIFIC),
+    "range_error_m": ("Range error (m)", ".2f"),
     "reaches_probability": ("Enough samples", ""),
     "rejected_fraction": ("Discarded", ".2%"),
     "rejected_steps_nearby": ("Discarded steps nearby", ",.0f"),
@@ -157,6 +167,9 @@ _COLUMNS = {
     "threshold_mm_km": ("Threshold (mm/km)", ".0f"),
     "utc_minute": ("UTC", ""),
     "value": ("Value", ".8g"),
+    "vertical_error_high_m": ("At most (m)", ".2f"),
+    "vertical_error_low_m": ("At least (m)", ".2f"),
+    "vertical_error_m": ("Vertical error (m)", ".2f"),
     "vpl_m": ("VPL (m)", ".2f"),
     "vtec_change_tecu": ("vTEC less its mean (TECU)", ".1f"),
     "vtec_tecu": ("Vertical TEC (TECU)", ".1f"),
@@ -190,6 +203,8 @@ def written(value: Any, column: str = "") -> str:
             return calendar.month_abbr[value]
         case bool():
             return "yes" if value else "no"
+        case float() if column == "availability":
+            return percent(value)
         case int() | float() if number_format(column) == SCIENTIFIC:
             return _scientific(value)
         case int() | float() if number_format(column).endswith("%"):

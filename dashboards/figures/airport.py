@@ -59,9 +59,14 @@ def _computed(question: Question, frame: pl.DataFrame) -> Result:
         "from": question.first_day,
         "to": question.last_day,
         "evidence": question.evidence,
+        "f107": question.f107_sfu and "{:g},{:g}".format(*question.f107_sfu),
+        "timezone": question.timezone,
+        "processing": question.processing,
+        "systems": question.systems,
     }
     given = (f"--{k}={shlex.quote(str(v))}" for k, v in options.items() if v is not None)
-    return Result(f"-- Computed as by: ionograd assess {' '.join(given)}", frame)
+    tracked = " --tracked" * question.tracked
+    return Result(f"-- Computed as by: ionograd assess {' '.join(given)}{tracked}", frame)
 
 
 def cell_name(cell: Cell) -> str:
@@ -156,7 +161,8 @@ class Airport:
             "CAT I availability by season and hour",
             "The advice, and the share of a day's geometries that stay usable under the bound that "
             "the evidence calls for. A provisional cell has too little evidence to open, and ? "
-            "marks one that was not watched.",
+            "marks one that was not watched. The unchecked constants move a share in mid-range by "
+            "about 20 points.",
             _computed(found.question, found.cells),
             chart=alt.layer(*layers, height=44 * grid["season"].n_unique()),
             drawn={"grid": grid},
@@ -287,12 +293,50 @@ class Airport:
             notice=found.notice,
         )
 
+    def tracked(self) -> Figure:
+        tracking = self.found.tracking
+        assert tracking is not None
+        skies = {"": "Full sky", "tracked_": "Held on L1"}
+        rows = pl.concat(
+            tracking.hours.select(
+                sky=pl.lit(name),
+                hour=(pl.col("local_hour") + 12) % 24 + 12.5,
+                satellites=f"{prefix}satellites",
+                availability=f"{prefix}availability",
+            )
+            for prefix, name in skies.items()
+        )
+        names = list(skies.values())
+        x = x_of("hour", scale=alt.Scale(domain=[12, 36], nice=False))
+        x = x.axis(values=[*range(12, 37, 3)], labelExpr="datum.value % 24")
+        lines = (
+            data("rows")
+            .mark_line(point=True, strokeWidth=1.4)
+            .encode(color=colour_by("sky", names), tooltip=tooltips(rows, "hour"))
+        )
+        share = y_of("availability", scale=alt.Scale(domain=[0, 1])).axis(format="%", tickCount=5)
+        count = y_of("satellites", scale=alt.Scale(zero=False))
+        return Figure(
+            "tracked-availability",
+            "What lost satellites cost",
+            tracking.terms,
+            _computed(self.found.question, tracking.hours),
+            chart=alt.vconcat(
+                lines.encode(x=x.title(None), y=share).properties(height=140),
+                lines.encode(x=x.title("Local solar time (h)"), y=count).properties(height=100),
+            ),
+            drawn={"rows": rows},
+            notice=self.found.notice,
+        )
+
     def broadcast(self) -> Table:
         cells = self.found.cells.drop_nulls("availability").select(
             "season",
             "period",
             "claim",
             "availability",
+            "availability_low",
+            "availability_high",
             "bound",
             "bound_mm_km",
             "sigma_vig_mm_km",
@@ -301,7 +345,8 @@ class Airport:
         return Table(
             "broadcast",
             "What to broadcast",
-            "The nominal sigma_vig, and the most that it is inflated to at an available epoch.",
+            "The nominal sigma_vig, and the most that it is inflated to at an available epoch. "
+            "The range of the availability is over the unchecked constants.",
             _computed(self.found.question, _without_empty_columns(cells)),
             "The evidence supports a figure in no season or period.",
             notice=self.found.notice,

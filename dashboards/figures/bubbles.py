@@ -2,6 +2,7 @@
 
 import calendar
 import json
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import timedelta
 from typing import Any
@@ -42,6 +43,7 @@ _MARGIN = timedelta(minutes=25)  # shows the shoulders that the background rests
 _RULE = {"min_depth_tecu": 5, "min_observed_fraction": 0.8}
 _OBSERVED = f"searched through {_RULE['min_observed_fraction']:.0%} of 19:00 to 02:00"
 _DEEP = f"a bubble of {_RULE['min_depth_tecu']} TECU or more"
+_FLUXES = {"low": "under 100", "moderate": "100 to 150", "high": "from 150", "unknown": "unknown"}
 _OF_WHOLE_NIGHTS = ("systems", "hours")
 _UNSEARCHED = (
     "No night of this choice was searched for bubbles, which is no sign that it had none. The "
@@ -208,7 +210,60 @@ def occurrence(source: Snapshot, chosen: Selection) -> Figure:
         result,
         f"No night was {_OBSERVED}, so there is no rate." if stations else _UNSEARCHED,
     )
-    rated = result.frame.drop_nulls("share")
+    labels = f"{list(calendar.month_abbr)}[datum.value]"
+    names = f"slice({labels}, 0, width < 400 ? 1 : 3)"
+    return _shares(figure, stations, pl.col("month"), range(1, 13), names, None)
+
+
+@filtered(ignoring=_OF_WHOLE_NIGHTS)
+def by_hour(source: Snapshot, chosen: Selection) -> Figure:
+    chosen, note = _featured(source, chosen)
+    searched = f"{_RULE['min_observed_fraction']:.0%}"
+    figure = Figure(
+        "bubbles-by-hour",
+        "When bubbles come",
+        f"The share of nights on which {_DEEP} was deepest in each hour, with 95% limits. An hour "
+        f"counts if {searched} of it was searched; n counts those hours.{note}",
+        source.query("bubble_shares", chosen, by="local_hour", **_RULE),
+        _UNSEARCHED,
+    )
+    from_noon = (pl.col("local_hour") + 12) % 24 + 12
+    title = "Local hour at the station"
+    return _shares(
+        figure, chosen.stations or (), from_noon, range(18, 30), "datum.value % 24", title
+    )
+
+
+@filtered(ignoring=_OF_WHOLE_NIGHTS)
+def by_flux(source: Snapshot, chosen: Selection) -> Figure:
+    chosen, note = _featured(source, chosen)
+    result = source.query("bubble_shares", chosen, by="f107_class", **_RULE)
+    is_unknown = "unknown" in result.column("f107_class")
+    unknown = " Where F10.7 is not loaded, the flux of a night can't be told." * is_unknown
+    figure = Figure(
+        "bubbles-by-flux",
+        "Bubbles by solar flux",
+        f"The share of observed nights with {_DEEP}, by the F10.7 of their evening, with 95% "
+        f"limits; n counts those nights. The classes may differ in their seasons.{unknown}{note}",
+        result,
+        f"No night was {_OBSERVED}, so there is no rate." if chosen.stations else _UNSEARCHED,
+    )
+    classes = list(_FLUXES)[: None if is_unknown else -1]
+    place = pl.col("f107_class").replace_strict(classes, [*range(len(classes))])
+    names = f"{list(_FLUXES.values())}[datum.value]"
+    return _shares(figure, chosen.stations or (), place, range(len(classes)), names, "F10.7 (sfu)")
+
+
+def _shares(
+    figure: Figure,
+    stations: Sequence[str],
+    place: pl.Expr,
+    places: range,
+    label_expression: str,
+    title: str | None,
+) -> Figure:
+    """Each station's shares with their limits, side by side at whole places along the axis."""
+    rated = figure.result.frame.drop_nulls("share")
     if rated.is_empty():
         return figure
     nights = dict(rated.group_by("station").agg(pl.col("nights_observed").sum()).rows())
@@ -216,10 +271,10 @@ def occurrence(source: Snapshot, chosen: Selection) -> Figure:
     colours = [colour for code, colour in zip(stations, COLOURS, strict=False) if code in nights]
     shapes = [shape for code, shape in zip(stations, SHAPES, strict=False) if code in nights]
     beside = (pl.col("station").rank("dense") - (len(names) + 1) / 2) * 0.8 / max(len(names), 3)
-    labels = f"{list(calendar.month_abbr)}[datum.value]"
+    scale = alt.Scale(domain=[places[0] - 0.5, places[-1] + 0.5], nice=False)
     marks = data("rated").encode(
-        x=x_of("place", title=None, scale=alt.Scale(domain=[0.5, 12.5], nice=False)).axis(
-            values=[*range(1, 13)], labelExpr=f"slice({labels}, 0, width < 400 ? 1 : 3)", grid=False
+        x=x_of("place", title=title, scale=scale).axis(
+            values=[*places], labelExpr=label_expression, grid=False
         ),
         color=colour_by("curve", list(names.values()), colours),
         tooltip=tooltips(rated),
@@ -232,9 +287,7 @@ def occurrence(source: Snapshot, chosen: Selection) -> Figure:
             shape=shape_by("curve", list(names.values()), shapes),
         ),
     ]
-    placed = rated.with_columns(
-        place=pl.col("month") + beside, curve=pl.col("station").replace(names)
-    )
+    placed = rated.with_columns(place=place + beside, curve=pl.col("station").replace(names))
     return replace(figure, chart=alt.layer(*layers, height=220), drawn={"rated": placed})
 
 

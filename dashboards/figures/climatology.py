@@ -143,11 +143,11 @@ def ccdf(
 def _bars(
     limits: Table, step_s: float, names: dict[str, str], curves: pl.DataFrame
 ) -> pl.DataFrame:
-    """Stations' bars stand side by side. A limit of zero runs to the foot of the log axis."""
+    """Stations' bars stand side by side. A low limit stops at the foot of the log axis."""
     place = pl.col("station").rank("dense") - (pl.col("station").n_unique() + 1) / 2
     return (
         limits.result.frame.filter(pl.col("station").is_in(list(names)), step_s=step_s)
-        .drop_nulls("probability_low")
+        .filter(pl.col("exceeding") > 0)
         .select(
             "probability_high",
             curve=pl.col("station").replace(names),
@@ -172,9 +172,9 @@ def tail(
         "tail-probabilities",
         "Tail probabilities, with and without rejected events",
         f"{conditions(source, step_s)}; {rejected_note(chosen)} in all but the last column. A "
-        "night here runs from noon to noon. The limits come from resampling whole nights, since "
-        "the steps of one bubble are not independent. One night, or no step over the threshold, "
-        f"gives no limits.{joined_note(chosen)}{note}",
+        "night here runs from noon to noon. The limits count whole nights, since the steps of "
+        "one bubble are not independent. With no step over the threshold, the upper limit is that "
+        f"of the share of nights that have one.{joined_note(chosen)}{note}",
         source.query("tail", chosen, thresholds=thresholds, step_s=step_s),
     )
 

@@ -18,6 +18,7 @@ from . import (
     night,
     overview,
     quality,
+    rarity,
     sigma_vig,
     stations,
     subjects,
@@ -26,6 +27,7 @@ from . import (
 )
 from .airport import Airport
 from .exhibits import Figure
+from .replay import Flown
 from .subjects import Filters, Subject
 
 # Filters go by the names of their options.
@@ -37,7 +39,12 @@ _EVENT = (*_DAYS, "event")
 _PAIRS = (*_DAYS, "site", "radius")
 _AIRPORT = (
     *("site", "heading", "radius", "from", "to", "bound", "sigma-vig", "almanac", "day"),
-    *("inflation", "periods", "clock", "constants", "evidence"),
+    *("inflation", "periods", "clock", "constants", "evidence", "f107", "timezone"),
+    *("processing", "systems"),
+)
+_REPLAY = (
+    *_PAIRS,
+    *("night", "event", "heading", "drift", "sigma-vig", "processing", "systems", "constants"),
 )
 
 
@@ -147,6 +154,8 @@ CHARTS = {
     "bubble-occurrence": Entry(
         "the share of nights with bubbles, by month", bubbles.occurrence, subjects.some_nights
     ),
+    "bubbles-by-hour": Entry("that share by local hour", bubbles.by_hour, subjects.some_nights),
+    "bubbles-by-flux": Entry("that share by solar flux", bubbles.by_flux, subjects.some_nights),
     "bubble-depths": Entry(
         "the depth of each night's deepest bubble", bubbles.depths, subjects.some_nights
     ),
@@ -175,6 +184,12 @@ CHARTS = {
         subjects.pairs,
         (*_PAIRS, "bound"),
     ),
+    "return-levels": Entry(
+        "a night's steepest gradient against its return period",
+        rarity.return_levels,
+        subjects.nights_at_site,
+        (*_PAIRS, "hours"),
+    ),
     "fronts": Entry("the speed, width and depth of fronts", threat.fronts, subjects.pairs, _PAIRS),
     "overbound": Entry(
         "nominal gradients under the Gaussian of sigma_vig",
@@ -199,6 +214,21 @@ CHARTS = {
         Airport.inflation,
         subjects.a_cell,
         (*_AIRPORT, "season", "period"),
+    ),
+    "tracked-availability": Entry(
+        "its availability on the satellites that were held",
+        Airport.tracked,
+        subjects.a_tracked_airport,
+        (*_AIRPORT, "tracked"),
+    ),
+    "replay-stanford": Entry(
+        "a night's errors against the protection level", Flown.stanford, subjects.a_replay, _REPLAY
+    ),
+    "replay-night": Entry(
+        "both of those through the night", Flown.through_the_night, subjects.a_replay, _REPLAY
+    ),
+    "replay-approach": Entry(
+        "its worst approach, by satellite", Flown.worst_approach, subjects.a_replay, _REPLAY
     ),
     "map-comparison": Entry("each day's vertical TEC less a global map's", levels.against_maps),
     "rejected-by-hour": Entry("slips and doubtful steps by local hour", quality.rejected_by_hour),

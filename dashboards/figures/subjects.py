@@ -1,7 +1,7 @@
 """What a chart is of: some stations, a night, an event or a site, found from the user's filters."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time, timedelta
 from typing import Any
@@ -11,7 +11,9 @@ import polars as pl
 from ...warehouse.assessment.assess import assess_with
 from ...warehouse.assessment.bounds import REFERENCE
 from ...warehouse.assessment.cells import Cell
+from ...warehouse.assessment.flights import ask_flight
 from ...warehouse.assessment.question import Question, slope_in
+from ...warehouse.assessment.replay import replay_with
 from ...warehouse.errors import WarehouseError
 from ..data.columns import METHODS
 from ..data.selection import Selection, Vicinity
@@ -21,6 +23,7 @@ from .airport import Airport, cell_name
 from .events import Event
 from .filters import why_empty
 from .network import Network
+from .replay import NO_NIGHT, Flown, steepest_nights
 
 _DAY = timedelta(days=1)
 
@@ -43,6 +46,7 @@ class Filters:
     rule: sigma_vig.Rule = field(default_factory=sigma_vig.Rule)
     question: Question | None = None
     period: str | None = None
+    flight: Mapping[str, Any] = field(default_factory=dict)  # the options of `ask_flight`
 
     @property
     def with_hours(self) -> Selection:
@@ -101,6 +105,13 @@ def stations_at_site(source: Snapshot, filters: Filters) -> Subject:
         raise WarehouseError("Give the airport: --site=LAT,LON.")
     chosen = replace(filters.chosen, stations=checked_stations(source, None, filters.site))
     return Subject((source, chosen, filters.site), chosen)
+
+
+def nights_at_site(source: Snapshot, filters: Filters) -> Subject:
+    """The stations within a site's radius, or the chosen ones, and the hours of their nights."""
+    near = checked_stations(source, filters.chosen.stations, filters.site)
+    chosen = replace(filters.chosen, stations=near)
+    return Subject((source, chosen, filters.hours), chosen)
 
 
 def _nothing(source: Snapshot, chosen: Selection) -> WarehouseError:
@@ -306,6 +317,29 @@ def an_airport(source: Snapshot, filters: Filters) -> Subject:
     near = threat.stations_near(source, filters.site) if found.evidence else ()
     chosen = replace(filters.chosen, stations=near)
     return Subject((Airport(source, found),), chosen, found.terms, found.cautions)
+
+
+def a_tracked_airport(source: Snapshot, filters: Filters) -> Subject:
+    question = filters.question and replace(filters.question, tracked=True)
+    return an_airport(source, replace(filters, question=question))
+
+
+def a_replay(source: Snapshot, filters: Filters) -> Subject:
+    """An event, or a night: that of the steepest wall, unless one is named."""
+    station, evening = None, filters.night
+    if filters.event_id is None:
+        near = checked_stations(source, filters.chosen.stations, filters.site)
+        chosen = replace(some_nights(source, filters).arguments[1], stations=near)
+        if nights := steepest_nights(source, chosen).frame.rows():
+            station, evening, _ = nights[0]
+        elif evening and near:
+            station = near[0]
+        else:
+            raise WarehouseError(f"{NO_NIGHT} Give --station, --night and --drift.")
+    flight = ask_flight(station, evening, event=filters.event_id, **filters.flight)
+    found = replay_with(flight, source.run)
+    days = Selection((found.span.station,), found.span.start.date(), found.span.end.date())
+    return Subject((Flown(found),), days, found.answer)
 
 
 def a_cell(source: Snapshot, filters: Filters) -> Subject:

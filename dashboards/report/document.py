@@ -30,6 +30,8 @@ from ..figures import (
     night,
     overview,
     quality,
+    rarity,
+    replay,
     sigma_vig,
     threat,
     threat_space,
@@ -142,7 +144,7 @@ def _airport_map(source: Snapshot, question: Question) -> Figure:
 def _template() -> jinja2.Template:
     environment = markup.environment(Path(__file__).parent / "templates")
     figures = (bubbles, climatology, events, levels, months, overview, quality, sigma_vig, threat)
-    modules = (*figures, threat_space, findings, summary)
+    modules = (*figures, rarity, replay, threat_space, findings, summary)
     shared: dict[str, Any] = {module.__name__.rpartition(".")[2]: module for module in modules}
     environment.globals.update(
         shared,

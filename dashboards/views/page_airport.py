@@ -5,22 +5,38 @@ from dataclasses import replace
 import streamlit as st
 
 from ...warehouse.assessment.assess import Assessment, assess_with
-from ...warehouse.assessment.question import CLOCKS, INFLATIONS, PERIODS, Question, periods_in
+from ...warehouse.assessment.flights import Flight
+from ...warehouse.assessment.question import (
+    CLOCKS,
+    INFLATIONS,
+    PERIODS,
+    Question,
+    flux_range_in,
+    periods_in,
+)
 from ...warehouse.assessment.wording import basis
 from ..data.columns import BOUNDS
-from ..data.selection import Selection
+from ..data.selection import Selection, Vicinity
 from ..data.source import Snapshot
-from ..figures import threat
+from ..figures import rarity, replay, threat
 from ..figures.airport import Airport, cell_name
 from .text import block, show_cautions
 from .widgets import Visit, choose_position, choose_radius, has_data
 
 _FROM_EVIDENCE = "From the evidence"
+_SYSTEMS = {"G": "GPS", "GE": "GPS and Galileo", "E": "Galileo"}
+_PROCESSINGS = {"single": "One frequency", "dfree": "Divergence-free", "ifree": "Ionosphere-free"}
+_MOST_NIGHTS = 20
 
 
 @st.cache_resource(max_entries=20, show_spinner="Screening a day of geometries")
 def _assessed(state: object, question: Question, _source: Snapshot) -> Assessment:
     return assess_with(question, _source.warehouse, _source.run)
+
+
+@st.cache_resource(max_entries=20, show_spinner="Flying through the night")
+def _flown(state: object, flight: Flight, _source: Snapshot) -> replay.Flown | str:
+    return replay.flown(_source, flight)
 
 
 def page(visit: Visit) -> None:
@@ -45,15 +61,43 @@ def page(visit: Visit) -> None:
     cells = {cell_name(cell): cell for cell in airport.telling_cells}
     name = visit.controls.one("Season and period", "cell", list(cells), width=320)
     visit.show(airport.inflation(cells[name]))
+    if found.tracking:
+        visit.show(airport.tracked())
+    _replay(visit, question)
     st.header("Evidence", anchor=False)
     block("caption", "Of all seasons and periods.")
     for sentence in basis(found, with_sigma_vig=False):
         block("caption", sentence)
     if found.evidence:
         visit.show(threat.verdict_table(found.question, found.evidence.verdicts))
+        site = Vicinity(question.latitude_deg, question.longitude_deg, question.radius_km)
+        near = replace(visit.chosen, stations=threat.stations_near(visit.source, site))
+        visit.show(rarity.return_levels(visit.source, near), "F10.7")
         visit.show(airport.sigma_vig())
         visit.show(airport.proposed_bound())
     visit.show(airport.constants())
+
+
+def _replay(visit: Visit, question: Question) -> None:
+    st.header("Flying through a night", anchor=False)
+    steepest = replay.flights_at(visit.source, question, _MOST_NIGHTS)
+    flights = {f"{flight.station} {flight.night}": flight for flight in steepest}
+    if not flights:
+        visit.show_nothing(replay.NO_NIGHT)
+        return
+    name = visit.controls.one("Night, the steepest first", "flown", list(flights), width=320)
+    flown = _flown(visit.state, flights[name], visit.source)
+    if isinstance(flown, str):
+        visit.show_nothing(flown)
+        return
+    block("answer", flown.found.answer)
+    block("caption", " ".join(flown.found.details))
+    visit.show(flown.through_the_night())
+    left, right = st.columns(2, gap="large")
+    with left:
+        visit.show(flown.stanford())
+    with right:
+        visit.show(flown.worst_approach())
 
 
 def _ask(visit: Visit) -> Question:
@@ -76,6 +120,14 @@ def _ask(visit: Visit) -> Question:
         usual = ", ".join(f"{hour:g}" for hour in PERIODS)
         periods = controls.text("Periods start at", "periods", cell, placeholder=usual)
         clock = controls.one("Clock", "clock", list(CLOCKS), CLOCKS.__getitem__, resets=cell)
+        timezone = controls.text("Time zone", "zone", (), placeholder="Like America/Belem")
+        flux = controls.text("F10.7 from, to", "f107", cell, placeholder="Any")
+    with st.container(horizontal=True, vertical_alignment="bottom", key="controls-what-if"):
+        processing = controls.one(
+            "Processing", "processing", list(_PROCESSINGS), _PROCESSINGS.__getitem__
+        )
+        systems = controls.one("Satellites", "sky", list(_SYSTEMS), _SYSTEMS.__getitem__)
+        tracked = controls.switch("Also on the satellites held", "tracked", False)
     north, east = position or (start["latitude_deg"], start["longitude_deg"])
     return Question(
         north,
@@ -89,4 +141,9 @@ def _ask(visit: Visit) -> Question:
         clock=clock,
         first_day=chosen.first_day,
         last_day=chosen.last_day,
+        f107_sfu=flux_range_in(flux) if flux else None,
+        timezone=timezone or None,
+        tracked=tracked,
+        processing=processing,
+        systems=systems,
     )

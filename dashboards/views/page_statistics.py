@@ -118,6 +118,11 @@ def _bubbles(visit: Visit) -> None:
         visit.show(bubbles.occurrence(source, chosen))
     with right:
         visit.show(bubbles.depths(source, chosen))
+    left, right = st.columns(2, gap="large")
+    with left:
+        visit.show(bubbles.by_hour(source, chosen))
+    with right:
+        visit.show(bubbles.by_flux(source, chosen))
     visit.show(by_month)
 
 

@@ -66,7 +66,7 @@ def steady_biases(own: DayBiases, neighbours: Sequence[DayBiases], group: Ints) 
     )
     counts = ~np.isnan(bias_tecu)
     counts[1:] &= ~own.published
-    carried_over = (counts & published)[1:].any(axis=0)
+    carried_over = np.logical_or.reduce((counts & published)[1:])
     counts &= published | ~carried_over
     weight = np.where(counts, sigma_tecu**-2, 0)
     weight /= weight.sum(axis=0)

@@ -154,7 +154,7 @@ def _posterior(samples: BiasSamples, priors: BiasPriors, latitude_rad: float) ->
     blocks, vtec_prior = vtec_blocks(samples, latitude_rad), _mean_vtec_prior(samples, len(first))
     variances = [_BLOCK_VARIANCE_TECU2] * len(blocks)
     level_tecu2 = samples.level_sigma_tecu[first] ** 2
-    prior_precision = np.linalg.inv(priors.shared_tecu2 + priors.own_tecu2)
+    prior_precision = np.linalg.inv(priors.shared_tecu2 + priors.own_tecu2).astype(float)
     bias_tecu, level_error_tecu = np.zeros(len(priors.group)), np.zeros(len(first))
     data = Normals(prior_precision, bias_tecu)
     for _ in range(_ROUNDS):

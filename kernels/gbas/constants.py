@@ -13,8 +13,9 @@ class Basis(NamedTuple):
 
 _ANNEX_10 = Basis("seen", "an excerpt of ICAO Annex 10, Volume I (2006), Table B-74")
 _MAAST = Basis("seen", "Stanford's MAAST, init_cnmp_mops.m")
-_SLIDES = Basis("seen", "slides by Pullen that quote RTCA DO-245A")
-_DRIVER = Basis("seen", "the driver of a Rohde & Schwarz GBAS signal generator")
+_ANNEX_10_TEXT = Basis("seen", "an excerpt of ICAO Annex 10, Volume I (2006)")
+_SBAS = Basis("seen", "for SBAS, in Stanford's MAAST and in gLAB")
+_CODEC = Basis("seen", "Asv.Gnss, a public codec of GBAS messages")
 _RECALLED = Basis("unchecked", "no source was opened")
 _QUANTILE = Basis("unchecked", "equals Q⁻¹(2.5e-8 / (2(M + 1)))")
 _CUSTOMARY = Basis("chosen", "customary")
@@ -30,7 +31,7 @@ class Constants:
     mask_deg: float = _constant(5.0, 0, 30, _CUSTOMARY, "lowest satellite in use")
     glide_path_deg: float = _constant(3.0, 0, 10, _CUSTOMARY, "slope of the approach")
     distance_km: float = _constant(6.0, 0, 100, _CUSTOMARY, "x: station to decision height")
-    smoothing_s: float = _constant(100.0, 1, 1000, _CUSTOMARY, "τ: carrier smoothing")
+    smoothing_s: float = _constant(100.0, 1, 1000, _ANNEX_10_TEXT, "τ: carrier smoothing")
     speed_m_s: float = _constant(70.0, 1, 200, _CUSTOMARY, "v: the aircraft's speed")
 
     receivers: int = _constant(4, 2, 4, _CUSTOMARY, "M: reference receivers")
@@ -44,28 +45,39 @@ class Constants:
     noise_a0_m: float = _constant(0.11, 0, 5, _MAAST, "airborne noise, class B: a0")
     noise_a1_m: float = _constant(0.13, 0, 5, _MAAST, "airborne noise: a1")
     noise_theta0_deg: float = _constant(4.0, 1, 90, _MAAST, "airborne noise: θ0")
+    aircraft_class_a: float = _constant(0, 0, 1, _OURS, "1 takes the noise of class A, 0 of B")
+    noise_a_a0_m: float = _constant(0.15, 0, 5, _RECALLED, "airborne noise, class A: a0")
+    noise_a_a1_m: float = _constant(0.43, 0, 5, _RECALLED, "class A: a1")
+    noise_a_theta0_deg: float = _constant(6.9, 1, 90, _RECALLED, "class A: θ0")
     multipath_a0_m: float = _constant(0.13, 0, 5, _MAAST, "airframe multipath: a0")
     multipath_a1_m: float = _constant(0.53, 0, 5, _MAAST, "airframe multipath: a1")
     multipath_theta0_deg: float = _constant(10.0, 1, 90, _MAAST, "airframe multipath: θ0")
 
-    earth_radius_km: float = _constant(6378.1363, 6300, 6400, _RECALLED, "of the slant factor")
-    shell_height_km: float = _constant(350.0, 100, 1000, _RECALLED, "of the slant factor")
+    earth_radius_km: float = _constant(6378.1363, 6300, 6400, _SBAS, "of the slant factor")
+    shell_height_km: float = _constant(350.0, 100, 1000, _SBAS, "of the slant factor")
 
     k_ffmd_2: float = _constant(5.762, 1, 10, _QUANTILE, "fault-free multiplier, M = 2")
     k_ffmd_3: float = _constant(5.810, 1, 10, _QUANTILE, "fault-free multiplier, M = 3")
     k_ffmd_4: float = _constant(5.847, 1, 10, _QUANTILE, "fault-free multiplier, M = 4")
-    val_m: float = _constant(10.0, 1, 100, _SLIDES, "vertical alert limit")
-    lal_m: float = _constant(40.0, 1, 200, _SLIDES, "lateral alert limit")
+    ephemeris_bound: float = _constant(0, 0, 1, _OURS, "1 adds the level for a faulty ephemeris")
+    ephemeris_p: float = _constant(1.8e-4, 0, 1.3e-3, _RECALLED, "P: its error per distance, m/m")
+    k_md_e: float = _constant(5.085, 0, 12.75, _RECALLED, "its multiplier for missed detection")
+    val_m: float = _constant(10.0, 1, 100, _ANNEX_10_TEXT, "vertical alert limit")
+    lal_m: float = _constant(40.0, 1, 200, _ANNEX_10_TEXT, "lateral alert limit")
     tel_m: float = _constant(28.8, 1, 200, _RECALLED, "largest tolerable vertical error")
 
-    most_sigma_vig_mm_km: float = _constant(25.5, 1, 100, _DRIVER, "top of sigma_vig's field")
-    sigma_vig_step_mm_km: float = _constant(0.1, 0.01, 1, _RECALLED, "its resolution")
-    most_sigma_ground_m: float = _constant(5.08, 0.1, 20, _RECALLED, "top of σ_ground's field")
-    sigma_ground_step_m: float = _constant(0.02, 0.001, 0.1, _RECALLED, "its resolution")
+    most_sigma_vig_mm_km: float = _constant(25.5, 1, 100, _CODEC, "top of sigma_vig's field")
+    sigma_vig_step_mm_km: float = _constant(0.1, 0.01, 1, _CODEC, "its resolution")
+    most_sigma_ground_m: float = _constant(5.08, 0.1, 20, _CODEC, "top of σ_ground's field")
+    sigma_ground_step_m: float = _constant(0.02, 0.001, 0.1, _CODEC, "its resolution")
+
+    monitor_filter_s: float = _constant(25.0, 1, 300, _RECALLED, "of the divergence monitor")
+    monitor_limit_m_s: float = _constant(0.0233, 0.001, 1, _RECALLED, "at which it trips")
 
     night_share: float = _constant(0.1, 0.001, 0.95, _OURS, "share of nights that may exceed")
     margin: float = _constant(0.1, 0, 2, _OURS, "of a local bound over the largest gradient")
     open_availability: float = _constant(0.95, 0, 1, _OURS, "the least at which a cell is open")
+    hours_margin_h: float = _constant(0.5, 0, 6, _OURS, "kept at each end of the open hours")
 
     @property
     def k_ffmd(self) -> float:

@@ -8,6 +8,7 @@ import numpy as np
 from ..constants import Bools, Floats, Ints
 from .constants import Constants
 from .inflation import least_safe_sigma_vig_mm_km, round_up, targeted_ground_m
+from .processing import SINGLE, Processing
 from .protection import air_sigma_m, geometry_matrix, ground_sigma_m, iono_m_per_mm_km
 from .sky import Sky
 from .subsets import FEWEST_SATELLITES, Ranges, full_set_levels_m
@@ -61,9 +62,12 @@ def screen(
     c: Constants,
     *,
     targeted: bool = False,
+    processing: Processing = SINGLE,
 ) -> Screening:
     """Inflate sigma_vig at every epoch. `targeted` then tries σ_ground on those that were lost."""
-    nominal_mm_km = float(round_up(sigma_vig_mm_km, c.sigma_vig_step_mm_km))
+    nominal_mm_km = (
+        float(round_up(sigma_vig_mm_km, c.sigma_vig_step_mm_km)) * processing.holds_delay
+    )
     in_view = sky.elevation_deg >= c.mask_deg
     counts = in_view.sum(axis=1)
     vpl_m, sigma_mm_km, inflated_vpl_m = np.full((3, len(counts)), np.nan)
@@ -71,7 +75,8 @@ def screen(
     for count in np.unique(counts[counts >= FEWEST_SATELLITES]):
         epochs = np.flatnonzero(counts == count)
         seen = epochs[:, None], np.nonzero(in_view[epochs])[1].reshape(-1, count)
-        ranges = _ranges(sky.elevation_deg[seen], sky.azimuth_deg[seen], heading_deg, threat, c)
+        angles_deg = sky.elevation_deg[seen], sky.azimuth_deg[seen]
+        ranges = ranges_of(*angles_deg, sky.clocks[seen[1]], heading_deg, threat, processing, c)
         vpl_m[epochs], _ = full_set_levels_m(ranges, np.full(len(epochs), nominal_mm_km), c)
         sigma_mm_km[epochs], ground_m = _broadcast(ranges, nominal_mm_km, c, targeted)
         raised_m[seen] = np.where(ground_m > ranges.ground_m, ground_m, np.nan)
@@ -80,15 +85,22 @@ def screen(
     return Screening(counts, vpl_m, sigma_mm_km, raised_m, inflated_vpl_m, available)
 
 
-def _ranges(
-    elevation_deg: Floats, azimuth_deg: Floats, heading_deg: float, threat: Threat, c: Constants
+def ranges_of(
+    elevation_deg: Floats,
+    azimuth_deg: Floats,
+    clocks: Floats,
+    heading_deg: float,
+    threat: Threat,
+    processing: Processing,
+    c: Constants,
 ) -> Ranges:
+    front_m = threat.slope_mm_km(elevation_deg) * processing.separation_km(c) / 1000
     return Ranges(
-        geometry_matrix(elevation_deg, azimuth_deg, heading_deg),
-        ground_sigma_m(elevation_deg, c),
-        air_sigma_m(elevation_deg, c),
-        iono_m_per_mm_km(elevation_deg, c),
-        np.minimum(threat.slope_mm_km(elevation_deg) * c.separation_km / 1000, threat.depth_m),
+        geometry_matrix(elevation_deg, azimuth_deg, heading_deg, clocks),
+        processing.noise_factor * ground_sigma_m(elevation_deg, c),
+        processing.noise_factor * air_sigma_m(elevation_deg, c),
+        iono_m_per_mm_km(elevation_deg, c, processing),
+        np.minimum(front_m, threat.depth_m),
     )
 
 

@@ -102,7 +102,8 @@ def _fit(arcs: ArcEvidence, predicted: Predicted, faulty: Bools) -> Levels:
     of_pass, pass_total = _from_neighbours(of_code, 0 * of_code, arcs.link_tecu, link_tecu2)
     poor = free & (of_code + of_pass < 1 / np.maximum(predicted_tecu2, _POOR_TECU**2))
     weights = np.array([of_code, of_pass * free, poor / predicted_tecu2])
-    starts_tecu = 0, pass_total / np.where(of_pass > 0, of_pass, 1), predicted.shift_tecu
+    of_pass_tecu = pass_total / np.where(of_pass > 0, of_pass, 1)
+    starts_tecu = np.array([0 * of_pass_tecu, of_pass_tecu, predicted.shift_tecu])
     shift_tecu = np.choose(weights.argmax(axis=0), starts_tecu)
     weight, heavy_tecu2 = of_code, link_tecu2
     for _ in range(_ROUNDS):

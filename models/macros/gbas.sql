@@ -228,3 +228,30 @@
     max(wall_mm_km) filter (where {{ kept }}) as largest_wall_mm_km,
     max(low_mm_km) filter (where {{ kept }} and wall_id is not null) as largest_wall_low_mm_km
 {%- endmacro %}
+
+
+{# A row for each quarter hour that a pair or a single station watched, from the rows of
+   `site_pair_quarters`, `site_threats` and `site_watches`. A short pair watches a quarter hour with
+   30 samples: at 30 s, one satellite throughout. #}
+{% macro watched_quarters(quiet_pairs, threats, watches) -%}
+    select
+        season,
+        start_hour,
+        hours,
+        occurrence,
+        station,
+        day,
+        {{ quarter_of_day('gps_time') }} as gps_quarter,
+        min(local_s) as local_s,
+        true as by_pair
+    from (
+        select * from {{ quiet_pairs }}
+        union all by name
+        select * from {{ threats }} where resolved and event_id is not null
+    )
+    where baseline_km <= {{ short_baseline_km() }} and seen_share >= {{ least_wall_share() }}
+    group by season, start_hour, hours, occurrence, station, other_station, day, gps_quarter
+    having sum(samples) >= 30
+    union all by name
+    select *, false as by_pair from {{ watches }}
+{%- endmacro %}

@@ -14,7 +14,7 @@
 
 
 {# A row of `threat_findings`. #}
-{% macro verdict_reason(cell) -%}
+{% macro verdict_reason(cell, f107_range_sfu) -%}
     {%- set noun = period_noun(cell ~ '.is_night') -%}
     concat_ws(
         ' ',
@@ -48,6 +48,18 @@
             if({{ cell }}.unresolved_events > 0, 'If nothing is hidden, up', 'Up'),
             100 * {{ cell }}.share_limit, {{ noun }}
         ) end,
+        case
+            when {{ f107_range_sfu }} is not null and {{ cell }}.nights_without_f107 > 0 then
+                'That leaves out ' || {{ counted(cell ~ '.nights_without_f107', noun) }}
+                || ' whose F10.7 is not loaded.'
+            when {{ cell }}.exceeded or not {{ cell }}.enough_evidence then null
+            when {{ cell }}.supported_f107_sfu is null then
+                'Without their F10.7, the solar flux up to which this holds is not known.'
+            else format(
+                'This holds up to an F10.7 of {:.0f}{}.', {{ cell }}.supported_f107_sfu,
+                if({{ cell }}.covers_solar_maximum, '', ', and says little about solar maximum')
+            )
+        end,
         case when {{ cell }}.events_of_other_width > 0 then
             {{ counted(cell ~ '.events_of_other_width', "'front'") }} || ' lay outside the bound''s widths.'
         end
@@ -135,13 +147,34 @@
 {%- endmacro %}
 
 
-{% macro sigma_vig_rule(night_share, tail_probability) -%}
+{% macro sigma_vig_rule(night_share, tail_probability, shell_km) -%}
     format(
-        'The largest of the stations with {} whole nominal days or nights and {}: GPS, 60 s steps '
-        || 'above {:g}°, a {:g} km shell, all seasons, out to a probability of {:g}. It leaves out '
-        || 'marked solar flares, and days and nights that are not nominal.',
+        'The largest of the stations with {} whole nominal days or nights and {}, each in its worst '
+        || 'class of solar flux: GPS, 60 s steps above {:g}°, all seasons, out to a probability of '
+        || '{:g}. It is measured on a {:g} km shell and stated for {:g} km. It leaves out marked '
+        || 'solar flares, and days and nights that are not nominal.',
         {{ nights_needed(night_share) }},
         {{ counted('ceil(1 / ' ~ tail_probability ~ ')', "'sample'") }},
-        store.mask_deg(), store.shell_height_km(), {{ tail_probability }}::double
+        store.mask_deg(), {{ tail_probability }}::double, store.shell_height_km(),
+        {{ shell_km }}::double
     )
+{%- endmacro %}
+
+
+{# What limits a row of `night_exceedance`. #}
+{% macro exceedance_note(cell, nights_without_f107) -%}
+    nullif(concat_ws(
+        ' ',
+        case
+            when {{ cell }}.nights = 0 then 'No night was watched throughout.'
+            when {{ cell }}.share is null then 'Some season was not watched, so a year has only limits.'
+            when {{ cell }}.extrapolated then 'An extrapolation: no watched night was this steep.'
+            when {{ cell }}.nights_exceeding = 0 then
+                'No watched night was this steep, and too few were steep to extrapolate from.'
+        end,
+        case when {{ nights_without_f107 }} > 0 then
+            'F10.7 is not loaded for ' || {{ counted(nights_without_f107, "'watched night'") }}
+            || ', so their class of solar flux is unknown.'
+        end
+    ), '')
 {%- endmacro %}

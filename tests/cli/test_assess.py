@@ -30,10 +30,29 @@ def availability(warehouse=None, **options):
 def test_a_bound_and_a_sigma_vig_need_no_warehouse(tmp_path):
     text = command("assess", *GIVEN, cwd=tmp_path).stdout
     assert text.splitlines()[-1].startswith("36.8% at all hours")
+    assert text.startswith("35% (29 to 58% over the unchecked constants) at all hours")
     assert UNCHECKED.search(text)
     assert list(tmp_path.iterdir()) == []
     assert availability(tmp_path, bound="icao_apac") == pytest.approx(0.368, abs=5e-4)
     assert "--sigma-vig" in command("assess", *BELEM, cwd=tmp_path, expect=1).stderr
+
+
+def test_two_frequencies_and_galileo_are_what_ifs_that_state_their_assumptions():
+    options = {"bound": 850.7, "sigma_vig_mm_km": 7.8, "processing": "dfree", "systems": "e, g"}
+    found = ionograd.assess((-1.38, -48.48), 90, **options)
+    assert found.cells["availability"].item() == 1
+    assert "divergence-free" in found.notice and "Galileo has the errors of GPS" in found.notice
+    assert "24 GPS and 24 Galileo" in found.terms
+
+
+@pytest.mark.real_data
+def test_the_standard_galileo_satellites_are_those_of_their_almanac(tmp_path):
+    texts = (outside(f"cases/real/almanacs/alm_{name}_ed259.txt") for name in ("gps", "gal"))
+    (tmp_path / "both").write_text("\n".join(path.read_text() for path in texts))
+    read, _ = orbits_for(Question(0, 0, 0, almanac=tmp_path / "both", systems="E"), tmp_path)
+    standard, _ = orbits_for(Question(0, 0, 0, systems="E"), tmp_path)
+    # The almanac also lets the nodes drift, by 14 km in a day.
+    assert np.linalg.norm(read.position_m - standard.position_m, axis=-1).max() < 20e3
 
 
 def test_every_format_has_the_epochs_and_the_notice(tmp_path):
@@ -72,6 +91,7 @@ def test_the_listed_constants_can_be_edited_and_given_back(tmp_path):
         ("constant,value\nval_m,", "line 2: val_m has no value"),
         ("constant,value\nval_m,9\nval_m,8", "line 3: .* another value"),
         ("constant,value\nreceivers,2.5", "Use 2, 3 or 4"),
+        ("constant,value\nephemeris_bound,0.5", "Use 0 or 1"),
         ("val_m = 9", "header row like: constant,value"),
     ],
 )
@@ -95,6 +115,10 @@ def test_a_bad_override_is_explained(tmp_path, text, words):
         (["--periods", "6,18:20"], "quarter hours"),
         (["--periods", "dusk"], "no list of periods"),
         (["--clock", "brt"], "local, utc, sunset"),
+        (["--timezone", "belem"], "no time zone 'belem'. Give its IANA name, like America/Belem"),
+        (["--timezone", "../UTC"], "no time zone"),
+        (["--f107", "250,150"], "no range of F10.7"),
+        (["--f107", "high"], "as in 150,250"),
         (["--day", "2020-01-01", "--almanac", __file__], "Give one of them"),
     ],
 )

@@ -24,7 +24,7 @@ from tests.support.using import command, rows, value
 
 AIRPORT = ["--site=-15.87,-47.92", "--heading", "90", "--periods", "6,18"]
 # The simulated cluster has part of two nights, and no map.
-OF_BELEM = {"overbound", "bubble-occurrence"}
+OF_BELEM = {"overbound", "bubble-occurrence", "bubbles-by-flux", "return-levels"}
 
 
 def run(*arguments):
@@ -63,6 +63,7 @@ def test_every_chart_fits_a_column_in_8_point_type(
 ):
     real = {"map-comparison": mapped_warehouse} | dict.fromkeys(OF_BELEM, belem_warehouse)
     options = AIRPORT if "heading" in CHARTS[name].filters else []
+    options = AIRPORT[:3] if "drift" in CHARTS[name].filters else options
     options = AIRPORT[:1] if name == "airport-map" else options
     picture, message = drawn(real.get(name, cluster_warehouse), tmp_path, name, *options)
     assert picture.get("width") == "84mm"

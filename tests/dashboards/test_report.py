@@ -6,6 +6,7 @@ import pytest
 import ionograd
 from ionograd.dashboards.data.selection import Vicinity
 from ionograd.dashboards.figures.registry import CHARTS, chart_name
+from ionograd.warehouse.assessment.answer import percent
 from tests.dashboards.odd_text import FILE_NAME, MARKER, NOTE
 from tests.dashboards.reports import read_report
 from tests.support.using import command, copy_of, rows, value
@@ -122,7 +123,7 @@ def test_the_airport_section_gives_the_answer_of_assess(page, cluster_warehouse,
     assert page.locator("nav").bounding_box()["y"] < LETTER_PX[1]
     assert all(reason in text for reason in found.cells["reason"])
     (share,) = found.cells["availability"].drop_nulls()
-    assert f"closed{share:.1%}" in page.locator("#availability svg").text_content()
+    assert f"closed{percent(share)}" in page.locator("#availability svg").text_content()
     for name in ("availability.svg", "availability.csv", "inflation.svg", "broadcast.csv"):
         (asset,) = (tmp_path / "a").glob(f"*-[0-9][0-9]-{name}")
         assert "planning estimate" in asset.read_text(encoding="utf-8")

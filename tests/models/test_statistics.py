@@ -122,7 +122,9 @@ def test_nights_are_judged_nominal_on_their_own(real_nominal):
     assert value(real_nominal, "select bool_and(nominal) from nominal_days")
     assert value(real_nominal, at_night, True) < 6 < 10 < value(real_nominal, at_night, False)
     (site,) = dicts(
-        real_nominal, "from site_sigma_vig(-15.87, -47.92, 50, [6, 18]) where start_hour = 18"
+        real_nominal,
+        """from site_sigma_vig(-15.87, -47.92, 50, [6, 18], for_shell_km := 400)
+        where start_hour = 18""",
     )
     assert site["sigma_vig_mm_km"] < 6
     assert (site["days"], site["days_left_out"], site["broadcastable"]) == (2, 2, False)
@@ -134,7 +136,7 @@ def test_nights_are_judged_nominal_on_their_own(real_nominal):
 def test_a_third_of_diego_garcias_sigma_vig_is_the_daily_rise(real_nominal):
     columns = "sigma_vig_mm_km, daily_trend_mm_km, without_trend_mm_km"
     for source in (
-        "site_sigma_vig(-7.3, 72.4, 50) where true",
+        "site_sigma_vig(-7.3, 72.4, 50, for_shell_km := 400) where true",
         "sigma_vig where (station, step_s, season) = ('DGAR', 60, 'all') "
         "and low_distance_km is null",
     ):
@@ -167,20 +169,32 @@ def test_the_ccdf_counts_any_histogram_exactly(feed, steps):
         assert exceeding == sum(10 * b > threshold and hour in (None, h) for b, h in steps)
 
 
-def test_confidence_limits_resample_nights_and_not_steps(feed):
-    rng = np.random.default_rng(3)
-    exceeding = np.where(rng.random(200) < 0.1, rng.integers(50, 500, 200), 0)
-    nights = np.datetime64("2013-01-01") + np.arange(200)
-    steps = np.concatenate([exceeding, 40_000 - exceeding])
+@pytest.mark.parametrize(("nights", "widest"), [(3, 2000), (30, 6), (300, 1.5)])
+def test_confidence_limits_count_nights_and_hold_the_truth(feed, nights, widest):
+    """Each station is a record. Three nights in ten have a bubble, of about 200 steep steps."""
+    rng, shape = np.random.default_rng(3), (200, nights)
+    exceeding = ((rng.random(shape) < 0.3) * rng.geometric(1 / 200, shape)).ravel()
+    station, night = np.indices(shape).reshape(2, -1)
     db = feed(
-        "gradient_histogram", night=np.tile(nights, 2), bin=np.repeat([30, 1], 200), steps=steps
+        "gradient_histogram",
+        station=np.tile(station, 2).astype(str),
+        night=np.datetime64("2013-01-01") + np.tile(night, 2),
+        bin=np.repeat([30, 1], len(night)),
+        steps=np.concatenate([exceeding, 40_000 - exceeding]),
+    )
+    found, truth = db.sql("from tail_probability(200)").pl(), 0.3 * 200 / 40_000
+    assert found["exceeding"].sum() == exceeding.sum()
+    holds = (found["probability_low"] <= truth) & (truth <= found["probability_high"])
+    assert holds.mean() >= 0.93
+    assert found["probability_high"].median() < widest * truth
+
+
+def test_where_no_step_exceeded_the_limit_is_that_of_the_share_of_nights(feed):
+    db = feed(
+        "gradient_histogram", night=np.datetime64("2013-01-01") + np.arange(10), bin=1, steps=9
     )
     query = "select probability, probability_low, probability_high from tail_probability(?)"
-    probability, *limits = db.execute(query, [200]).fetchall()[0]
-    resampled = rng.choice(exceeding, (20_000, 200)).mean(axis=1) / 40_000
-    assert probability == exceeding.sum() / steps.sum()
-    assert limits == pytest.approx(np.quantile(resampled, [0.025, 0.975]), rel=0.08)
-    assert db.execute(query, [300]).fetchall() == [(0, None, None)]
+    assert db.execute(query, [300]).fetchall() == [(0, 0, pytest.approx(0.3085, abs=1e-4))]
     with pytest.raises(duckdb.Error, match="multiples of 10"):
         db.execute(query, [205]).fetchall()
 

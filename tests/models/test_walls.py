@@ -168,4 +168,12 @@ def test_belem_ascension_and_brasilia_are_closed_where_bubbles_came(real_warehou
     closed = found.cells.filter(advice="closed")
     assert "21–24" in closed["period"] and "06–18" not in closed["period"]
     assert "provisional" in found.cells.filter(period="06–18")["advice"]
+    assert "As a what-if under" in found.answer
     assert "closed. Plasma bubbles" in found.answer and "Brazil's published bound" in found.answer
+
+
+def test_belem_takes_the_sigma_vig_of_its_active_year_by_day_and_by_night(real_warehouse):
+    """On the warehouse's shell of 400 km, 2020 gives 3.7 mm/km and 2024 gives 5.8."""
+    found = ionograd.assess((-1.38, -48.48), 90, real_warehouse, periods=[6, 18])
+    (sigma_vig_mm_km,) = set(found.cells["sigma_vig_mm_km"])
+    assert 6.5 <= sigma_vig_mm_km < 7

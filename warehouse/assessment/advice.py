@@ -1,13 +1,14 @@
 """What to do in a season and period, and under which bound."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal, get_args
 
+from ...kernels.gbas.processing import PROCESSINGS
 from ...kernels.gbas.screening import Threat
 from .bounds import LOCAL, raised_to, regional_bound
-from .question import Question
+from .screener import Screener, Spread
 
 Action = Literal["closed", "open", "provisional", "unknown"]
 ACTIONS = get_args(Action)
@@ -23,6 +24,8 @@ class Advice:
     bound: str  # the one that the evidence calls for
     bound_mm_km: float
     availability: float
+    threat: Threat
+    spread: Spread | None  # None where nothing was watched
 
 
 def _is_complete(verdict: Mapping[str, Any]) -> bool:
@@ -42,13 +45,14 @@ def _finding(verdict: Mapping[str, Any], regional_mm_km: float) -> Finding:
 
 
 def advise(
-    question: Question,
+    screen: Screener,
     verdict: Mapping[str, Any],
     threats: Mapping[str, Threat],
-    availability_under: Callable[[Threat], float],
+    sigma_vig_mm_km: float,
     sigma_vig_is_known: bool,
 ) -> Advice:
     """From a row of `threat_verdict`."""
+    question = screen.question
     regional = regional_bound(question.longitude_deg)
     regional_mm_km = threats[regional].steepest_mm_km
     finding, ceiling_mm_km = _finding(verdict, regional_mm_km), verdict["ceiling_mm_km"] or 0
@@ -63,12 +67,15 @@ def advise(
     if needed_mm_km > min(min(each.low_mm_km, each.high_mm_km) for each in threat.segments):
         bound = regional if finding == "bubbles" and needed_mm_km == regional_mm_km else LOCAL
         threat = raised_to(threat, needed_mm_km)
-    availability = availability_under(threat)
+    availability = screen.availability(threat, sigma_vig_mm_km)
     holds = verdict["enough_evidence"] or (_is_complete(verdict) and needed_mm_km >= ceiling_mm_km)
+    if not PROCESSINGS[question.processing].holds_delay:  # no gradient reaches the ranges
+        holds, sigma_vig_is_known = _is_complete(verdict), True
     if finding == "unwatched":
         action = "unknown"
     elif availability < question.constants.open_availability:
         action = "closed"
     else:
         action = "open" if holds and sigma_vig_is_known else "provisional"
-    return Advice(action, finding, bound, threat.steepest_mm_km, availability)
+    spread = None if action == "unknown" else screen.spread(threat, sigma_vig_mm_km)
+    return Advice(action, finding, bound, threat.steepest_mm_km, availability, threat, spread)

@@ -1,14 +1,18 @@
 """The cells of an assessment, in a few plain lines."""
 
 import calendar
+import math
 from collections.abc import Collection, Sequence
 from itertools import groupby
+
+import polars as pl
 
 from ..words import counted
 from .advice import ACTIONS
 from .bounds import LOCAL
 from .cells import Cell
 from .evidence import Evidence
+from .screener import Spread
 
 # The months at which each season starts and ends, in the order of the year.
 SEASON_MONTHS = {
@@ -29,13 +33,33 @@ _ENOUGH_SYSTEMS = 3  # to fit the drift in most hours
 
 
 def percent(share: float) -> str:
-    return f"{share:.1%}"
+    """The unchecked constants move a share by a point near either end, and by 20 in mid-range."""
+    step = 5 if 0.1 < share < 0.9 else 1
+    points = step * round(100 * share / step)
+    return "<1%" if share > 0 == points else f"{min(points, 99) if share < 1 else 100}%"
+
+
+def ranged(shares: Collection[float], spreads: Collection[Spread]) -> str:
+    """Some availabilities, and their range over the unchecked constants, rounded outward."""
+    words = " to ".join(dict.fromkeys([percent(min(shares)), percent(max(shares))]))
+    low = math.floor(100 * min(spread.low for spread in spreads))
+    high = math.ceil(100 * max(spread.high for spread in spreads))
+    return words if low == high else f"{words} ({low} to {high}% over the unchecked constants)"
+
+
+def bound_name(bound: str) -> str:
+    return _BOUND_NAMES.get(bound, "your bound")
+
+
+def _availability(alike: Sequence[Cell]) -> str:
+    spreads = [cell.advice.spread for cell in alike if cell.advice.spread]
+    return ranged([cell.advice.availability for cell in alike], spreads)
 
 
 def answer(cells: Sequence[Cell], clock: str) -> list[str]:
     """A line for each run of periods and set of seasons that fare alike."""
     if cells[0].claim == "assumed":
-        return [f"{percent(cells[0].availability)} at all hours, if that bound and sigma_vig hold"]
+        return [f"{_availability(cells)} at all hours, if that bound and sigma_vig hold"]
     lines = []
     for runs in sorted(_runs(cells), key=lambda runs: ACTIONS.index(runs[0][0].advice.action)):
         alike = [cell for period in runs for cell in period]
@@ -103,9 +127,9 @@ def _why(alike: Sequence[Cell]) -> str:
     advice = alike[0].advice
     if advice.action == "unknown":
         return "These hours were never watched throughout."
-    shares = _span([cell.advice.availability for cell in alike], ".1%")
+    shares = _availability(alike)
     slopes = _span([cell.advice.bound_mm_km for cell in alike], ",.0f")
-    name = _BOUND_NAMES.get(advice.bound, "your bound")
+    name = bound_name(advice.bound)
     sentence = f"{_finding(alike)}. Under {name} ({slopes} mm/km), availability is {shares}."
     return f"{sentence} {_lacking(alike)}" if advice.action == "provisional" else sentence
 
@@ -172,3 +196,23 @@ def remedies(cells: Sequence[Cell], evidence: Evidence | None) -> list[str]:
             "measure the walls directly."
         )
     return lines
+
+
+def flux_cautions(evidence: Evidence, open_seasons: Collection[str]) -> list[str]:
+    """Bubbles and TEC grow with solar flux, so quiet years say little about active ones."""
+    cautions, quarters = [], evidence.quarters
+    if quarters["nights_without_f107"].sum():
+        cautions.append(
+            "F10.7 is not loaded for some or all of the watched dates, so this can't tell for "
+            "which solar flux the advice holds. Load a space weather file that covers them."
+        )
+    quiet = pl.concat([evidence.verdicts, quarters], how="vertical_relaxed").filter(
+        pl.col("season").is_in(list(open_seasons)), "enough_evidence", covers_solar_maximum=False
+    )
+    if len(quiet):
+        cautions.append(
+            f"What is open in {months(set(quiet['season']))} rests on a quiet sun. It holds up to "
+            f"an F10.7 of {quiet['supported_f107_sfu'].min():.0f} sfu, and says little about solar "
+            "maximum, when bubbles are commoner and steeper."
+        )
+    return cautions

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from contextlib import closing
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -11,53 +11,71 @@ import numpy as np
 import polars as pl
 
 from ...kernels.gbas.inflation import round_up
-from ...kernels.gbas.screening import Screening, Threat, screen
+from ...kernels.gbas.screening import Threat
 from ...kernels.gbas.sky import EPOCHS_S, Sky, sky_over
 from ..errors import WarehouseError
 from ..reading import connect_current
 from ..storage.catalog import CATALOG
-from .answer import answer, remedies
+from .answer import answer, flux_cautions, remedies
 from .bounds import REFERENCE, published_bounds, threat_named
-from .cells import Cell, Screen, assumed_cell, judged_cells
+from .cells import Cell, assumed_cell, judged_cells
 from .constants import constants_table, notice
 from .evidence import Evidence, Query, gather
+from .hours import SCHEMA, Hours, find_hours, hours_lines
 from .question import CLOCKS, Question, slope_in
+from .screener import Screener
 from .skies import orbits_for
+from .tracked import Tracking, tracking
+from .what_if import assumptions, what_if_lines
 
 
 @dataclass(frozen=True, repr=False)
 class Assessment:
-    """`answer`, `notice`, `cautions`, `cells`, `epochs` and `constants` are public."""
+    """`answer`, `notice`, `cautions` and the frames that `ionograd.assess` names are public."""
 
     question: Question
     sky: Sky
     sky_name: str
     evidence: Evidence | None
     judged: list[Cell]
-    screen: Screen
+    screen: Screener
+    spans: list[Hours]
+    tracking: Tracking | None
 
     def __repr__(self) -> str:
         cautions = (f"Caution: {each}" for each in self.cautions)
         return "\n".join([self.answer, *cautions, self.notice])
 
-    @property
+    @cached_property
     def answer(self) -> str:
         lines = answer(self.judged, self.question.clock)
+        lines += hours_lines(self.spans, self.question)
+        lines += what_if_lines(self.judged, self.screen) if self.evidence else []
         return "\n".join([*lines, *remedies(self.judged, self.evidence)])
 
     @property
     def notice(self) -> str:
-        simulated = self.evidence and self.evidence.simulated
-        return notice(self.question.constants) + (" The data is simulated." if simulated else "")
+        question = self.question
+        simulated = any(source and source.simulated for source in (self.evidence, self.tracking))
+        what_if = assumptions(question.processing, question.systems)
+        return notice(question.constants, simulated) + what_if
 
     @property
     def cautions(self) -> list[str]:
-        return self.evidence.cautions if self.evidence else []
+        if self.evidence is None:
+            return []
+        seasons = {cell.season for cell in self.judged if cell.advice.action == "open"}
+        seasons |= {hours.season for hours in self.spans if hours.advice == "open"}
+        return [*self.evidence.cautions, *flux_cautions(self.evidence, seasons)]
 
     @property
     def terms(self) -> str:
         question = self.question
         hours = f" Periods are in {CLOCKS[question.clock]}." if self.evidence else ""
+        if self.evidence and question.f107_sfu:
+            hours += " Only dates with an F10.7 of {:g} to {:g} sfu count.".format(
+                *question.f107_sfu
+            )
         return (
             f"CAT I availability at {question.place}, heading {question.heading_deg:g}°, with "
             f"{self.sky_name} and {question.inflation} inflation.{hours}"
@@ -71,10 +89,30 @@ class Assessment:
     def cells(self) -> pl.DataFrame:
         """A row per season and period."""
         rows = pl.DataFrame([self._row(cell) for cell in self.judged], infer_schema_length=None)
-        rows = rows.with_columns(advice=pl.Series([cell.advice.action for cell in self.judged]))
+        spreads = [
+            (None, None)
+            if cell.claim == "none"
+            else self.screen.spread(cell.threat, cell.sigma_vig_mm_km)
+            for cell in self.judged
+        ]
+        rows = rows.with_columns(
+            advice=pl.Series([cell.advice.action for cell in self.judged]),
+            availability_low=pl.Series([low for low, _ in spreads]),
+            availability_high=pl.Series([high for _, high in spreads]),
+        )
         return rows.cast({pl.Null: pl.Float64}).cast(
             dict.fromkeys(("verdict", "reason"), pl.String)
         )
+
+    @property
+    def hours(self) -> pl.DataFrame:
+        """A row per watched season, and per offset from UTC that the time zone keeps in it."""
+        return pl.DataFrame(self.spans, SCHEMA, orient="row")
+
+    @property
+    def tracked(self) -> pl.DataFrame | None:
+        """A row per local hour, if it was asked for."""
+        return self.tracking.hours if self.tracking else None
 
     @cached_property
     def epochs(self) -> pl.DataFrame:
@@ -100,8 +138,7 @@ class Assessment:
             if shares and shares[-1] == 0:
                 shares.append(0.0)
             else:
-                available = self.screen(Threat.flat(slope_mm_km), sigma_vig_mm_km).available
-                shares.append(float(available.mean()))
+                shares.append(self.screen.availability(Threat.flat(slope_mm_km), sigma_vig_mm_km))
         return pl.DataFrame({"bound_mm_km": np.array(slopes_mm_km, float), "availability": shares})
 
     def _row(self, cell: Cell) -> dict[str, Any]:
@@ -145,8 +182,8 @@ class Assessment:
         return pl.DataFrame(columns, nan_to_null=True)
 
     def _raised(self, sigmas_m: np.ndarray) -> str | None:
-        raised = zip(self.sky.satellite, sigmas_m, strict=True)
-        return ", ".join(f"G{number:02} {m:g}" for number, m in raised if np.isfinite(m)) or None
+        raised = zip(self.sky.names, sigmas_m, strict=True)
+        return ", ".join(f"{name} {m:g}" for name, m in raised if np.isfinite(m)) or None
 
 
 def _largest(values: Iterable[float]) -> float | None:
@@ -156,9 +193,13 @@ def _largest(values: Iterable[float]) -> float | None:
 def assess(question: Question, root: Path) -> Assessment:
     """The warehouse is opened only for what the question leaves to it."""
     if (root / CATALOG).is_file():
-        if question.needs_evidence or slope_in(question.bound or "") is None:
+        if question.needs_evidence or question.tracked or slope_in(question.bound or "") is None:
             with closing(connect_current(root)) as db:
                 return assess_with(question, root, lambda sql: db.sql(sql).pl())
+    elif question.tracked:
+        raise WarehouseError(
+            f"There is no warehouse at {root} to show what was tracked. Name one with -w."
+        )
     elif question.needs_evidence:
         raise WarehouseError(
             f"There is no warehouse at {root} to give the bound and sigma_vig. Name one with -w, "
@@ -173,28 +214,15 @@ def assess_with(question: Question, root: Path, query: Query | None) -> Assessme
     threat = threat_named(bound, bounds, question.constants.mask_deg)
     orbits, sky_name = orbits_for(question, root)
     sky = sky_over(orbits, question.latitude_deg, question.longitude_deg)
-    screened = _screener(sky, question)
+    screened = Screener(sky, question)
     if query and question.needs_evidence:
         evidence = gather(question, query)
         cells = judged_cells(question, evidence, bounds, screened)
+        spans = find_hours(evidence.quarters, cells, threat, screened)
     else:
-        evidence, cells = None, [assumed_cell(question, threat, screened)]
-    return Assessment(question, sky, sky_name, evidence, cells, screened)
-
-
-def _screener(sky: Sky, question: Question) -> Screen:
-    """Seasons share a sky, so cells with the same threat and sigma_vig share one screening."""
-    targeted = question.inflation == "targeted"
-
-    @cache
-    def screened(threat: Threat, sigma_vig_mm_km: float) -> Screening:
-        return screen(
-            sky,
-            question.heading_deg,
-            threat,
-            sigma_vig_mm_km,
-            question.constants,
-            targeted=targeted,
-        )
-
-    return screened
+        evidence, cells, spans = None, [assumed_cell(question, threat, screened)], []
+    tracked = None
+    if query and question.tracked:
+        largest_mm_km = max(cell.sigma_vig_mm_km for cell in cells)
+        tracked = tracking(question, root, query, threat, largest_mm_km)
+    return Assessment(question, sky, sky_name, evidence, cells, screened, spans, tracked)

@@ -1,6 +1,5 @@
 """A season and period each: which threat and sigma_vig apply, and what may be claimed."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -11,10 +10,10 @@ from .advice import Advice, advise
 from .bounds import LOCAL, REFERENCE, published_bounds, published_names, raised_to, threat_named
 from .evidence import Evidence
 from .question import Question
+from .screener import Screener
 
 ALL = "all"
 
-Screen = Callable[[Threat, float], Screening]
 # `estimate` rests on enough evidence, and `assumed` on the user's own values. `at_most` is what
 # the gradients seen so far leave.
 Claim = Literal["estimate", "assumed", "at_most", "none"]
@@ -28,6 +27,7 @@ class Cell:
     bound: str
     threat: Threat
     sigma_vig_mm_km: float
+    sigma_vig_is_known: bool
     screening: Screening
     advice: Advice
     start_hour: float = 0
@@ -46,44 +46,46 @@ class Cell:
         return self.threat.steepest_mm_km
 
 
-def assumed_cell(question: Question, threat: Threat, screen: Screen) -> Cell:
+def assumed_cell(question: Question, threat: Threat, screen: Screener) -> Cell:
     """No evidence can open it, but the user's own values can close it."""
     bound, sigma_vig_mm_km = question.bound, question.sigma_vig_mm_km
     assert bound is not None and sigma_vig_mm_km is not None
     screening = screen(threat, sigma_vig_mm_km)
     availability = float(screening.available.mean())
     action = "closed" if availability < question.constants.open_availability else "unknown"
-    advice = Advice(action, "unwatched", bound, threat.steepest_mm_km, availability)
-    return Cell(ALL, ALL, "assumed", bound, threat, sigma_vig_mm_km, screening, advice)
+    spread = screen.spread(threat, sigma_vig_mm_km)
+    advice = Advice(action, "unwatched", bound, threat.steepest_mm_km, availability, threat, spread)
+    return Cell(ALL, ALL, "assumed", bound, threat, sigma_vig_mm_km, True, screening, advice)
 
 
 def judged_cells(
-    question: Question, evidence: Evidence, bounds: pl.DataFrame, screen: Screen
+    question: Question, evidence: Evidence, bounds: pl.DataFrame, screen: Screener
 ) -> list[Cell]:
     names = dict.fromkeys([*published_names(bounds), question.bound or REFERENCE])
     threats = {name: threat_named(name, bounds, question.constants.mask_deg) for name in names}
+    stand_in_mm_km = fallback_sigma_vig_mm_km(evidence.nominal)
     nominal = {row["period"]: row for row in evidence.nominal.iter_rows(named=True)}
     return [
-        _judged(question, row, nominal[row["period"]], threats, screen)
+        _judged(question, row, nominal[row["period"]], stand_in_mm_km, threats, screen)
         for row in evidence.verdicts.iter_rows(named=True)
     ]
 
 
-def fallback_sigma_vig_mm_km() -> float:
-    """Where none was measured: that of the quiet mid-latitudes, and so the best case."""
-    return float(published_bounds().filter(bound="sigma_vig_conus")["low_mm_km"][0])
+def fallback_sigma_vig_mm_km(nominal: pl.DataFrame) -> float:
+    """For a period of `site_sigma_vig` that has none: the site's largest, and at least CONUS's."""
+    conus_mm_km = published_bounds().filter(bound="sigma_vig_conus")["low_mm_km"][0]
+    return float(max([conus_mm_km, *nominal["sigma_vig_mm_km"].drop_nulls()]))
 
 
 def _judged(
     question: Question,
     verdict: dict[str, Any],
     nominal: dict[str, Any],
+    stand_in_mm_km: float,
     threats: dict[str, Threat],
-    screen: Screen,
+    screen: Screener,
 ) -> Cell:
-    sigma_mm_km = (
-        question.sigma_vig_mm_km or nominal["sigma_vig_mm_km"] or fallback_sigma_vig_mm_km()
-    )
+    sigma_mm_km = question.sigma_vig_mm_km or nominal["sigma_vig_mm_km"] or stand_in_mm_km
     sigma_is_known = question.sigma_vig_mm_km is not None or nominal["enough_evidence"]
     bound = question.bound or REFERENCE
     threat = threats[bound]
@@ -96,10 +98,6 @@ def _judged(
         if claim == "none" and not screen(threat, sigma_mm_km).available.all():
             claim = "at_most"
     others = threats if claim == "none" else {}
-
-    def availability_under(threat: Threat) -> float:
-        return float(screen(threat, sigma_mm_km).available.mean())
-
     return Cell(
         verdict["season"],
         verdict["period"],
@@ -107,12 +105,13 @@ def _judged(
         bound,
         threat,
         sigma_mm_km,
+        sigma_is_known,
         screen(threat, sigma_mm_km),
-        advise(question, verdict, threats, availability_under, sigma_is_known),
+        advise(screen, verdict, threats, sigma_mm_km, sigma_is_known),
         float(verdict["start_hour"]),
         float(verdict["end_hour"]),
         verdict["verdict"],
         verdict["reason"],
-        {name: availability_under(each) for name, each in others.items()},
+        {name: screen.availability(each, sigma_mm_km) for name, each in others.items()},
         verdict,
     )

@@ -1,7 +1,7 @@
 """The assessment's constants as users see and override them."""
 
 from collections.abc import Mapping
-from dataclasses import fields
+from dataclasses import fields, replace
 from os import PathLike
 from pathlib import Path
 
@@ -13,6 +13,9 @@ from ...kernels.gbas.constants import Constants
 from ..errors import WarehouseError
 
 _RANGES = {field.name: field.metadata["range"] for field in fields(Constants)}
+_SWITCHES = ("aircraft_class_a", "ephemeris_bound")
+# What the standards may say instead, where we could not read them.
+_OTHER_READINGS = {"tel_m": 28.0, "aircraft_class_a": 1, "ephemeris_bound": 1}
 
 
 def overridden(given: str | PathLike[str] | Mapping[str, float] | None) -> Constants:
@@ -36,6 +39,17 @@ def _check(name: str, value: object) -> None:
     low, high = _RANGES[name]
     if not (isinstance(value, int | float) and low <= value <= high):
         raise WarehouseError(f"{name} is {value!r}. Use a number from {low:g} to {high:g}.")
+    if name in _SWITCHES and value % 1:
+        raise WarehouseError(f"{name} is {value:g}. Use 0 or 1.")
+
+
+def other_readings(constants: Constants) -> list[Constants]:
+    """The constants with one unchecked choice changed at a time. The user's own values stay."""
+    return [
+        replace(constants, **{name: value})
+        for name, value in _OTHER_READINGS.items()
+        if getattr(constants, name) == getattr(Constants, name)
+    ]
 
 
 def constants_table(constants: Constants) -> pl.DataFrame:
@@ -48,11 +62,13 @@ def constants_table(constants: Constants) -> pl.DataFrame:
     return pl.DataFrame(rows, ["constant", "value", "meaning", "status", "source"], orient="row")
 
 
-def notice(constants: Constants) -> str:
+def notice(constants: Constants, simulated: bool) -> str:
     """What every output must say."""
     table = constants_table(constants)
     unchecked = [*table.filter(status="unchecked")["constant"], "parts of the published bounds"]
     own = [f"{name} = {value:g}" for name, value, *_ in table.filter(status="overridden").rows()]
-    return f"This is a planning estimate, not a safety case. Unchecked: {', '.join(unchecked)}." + (
-        f" Overridden: {', '.join(own)}." if own else ""
+    return (
+        f"This is a planning estimate, not a safety case. Unchecked: {', '.join(unchecked)}."
+        + (f" Overridden: {', '.join(own)}." if own else "")
+        + (" The data is simulated." if simulated else "")
     )

@@ -1,7 +1,7 @@
 """What the warehouse knows near a site."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import polars as pl
 
@@ -12,6 +12,7 @@ from .question import EVIDENCE, Question
 
 Query = Callable[[str], pl.DataFrame]
 
+_QUARTER_HOURS = tuple(quarter / 4 for quarter in range(96))
 _UNSEARCHED = (
     "An earlier release loaded this warehouse, so it has no walls, and only pairs count, whichever "
     "way they lie. Run `ionograd rebuild`."
@@ -21,6 +22,7 @@ _UNSEARCHED = (
 @dataclass(frozen=True)
 class Evidence:
     verdicts: pl.DataFrame  # `threat_verdict`
+    quarters: pl.DataFrame  # the same for each quarter hour
     nominal: pl.DataFrame  # `site_sigma_vig`
     simulated: bool
     cautions: list[str]
@@ -34,12 +36,14 @@ def verdicts_sql(question: Question, stations: Sequence[str] | None = None) -> s
     against = f"against := {literal(question.bound or REFERENCE)}"
     margin = f"margin := {question.constants.margin}"
     own = "" if stations is None else f", stations := [{', '.join(map(literal, stations))}]"
-    named = ", ".join([against, margin, *_evidence(question)])
+    flux = [f"f107_range_sfu := {list(question.f107_sfu)}"] if question.f107_sfu else []
+    named = ", ".join([against, margin, *_evidence(question), *flux])
     return f"select * from threat_verdict({_arguments(question)},\n    {named}{own})"
 
 
 def nominal_sql(question: Question) -> str:
-    return f"select * from site_sigma_vig({_arguments(question)})"
+    shell = f"for_shell_km := {question.constants.shell_height_km:g}"
+    return f"select * from site_sigma_vig({_arguments(question)}, {shell})"
 
 
 def proposed_sql(question: Question) -> str:
@@ -78,8 +82,10 @@ def gather(question: Question, query: Query) -> Evidence:
     cautions = query(cautions_sql(near, question.first_day, question.last_day))
     means = query(f"select * from store.site_means({_circle(question)})").row(0, named=True)
     unsearched = means.pop("unsearched") and question.evidence == EVIDENCE[0]
+    by_quarter = replace(question, periods=_QUARTER_HOURS, clock=question.hours_clock)
     return Evidence(
         query(verdicts_sql(question)),
+        query(verdicts_sql(by_quarter)),
         query(nominal_sql(question)),
         sites["simulated"].any(),
         [_UNSEARCHED] * bool(unsearched) + caution_sentences(cautions),

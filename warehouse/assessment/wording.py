@@ -78,13 +78,11 @@ def basis(found: Assessment, *, with_sigma_vig: bool = True) -> list[str]:
     elif question.sigma_vig_mm_km is None:
         nominal = found.evidence.nominal
         lines += _sigma_vig_lines(nominal) if with_sigma_vig else []
-        lines.append(
-            f"The measured sigma_vig is used unchanged on the {constants.shell_height_km:g} km "
-            "shell of the protection levels."
-        )
         if nominal["sigma_vig_mm_km"].has_nulls():
-            stand_in_mm_km = fallback_sigma_vig_mm_km()
-            lines.append(f"Where none was measured, the CONUS {stand_in_mm_km:g} mm/km stands in.")
+            lines.append(
+                f"Where no sigma_vig was measured, {fallback_sigma_vig_mm_km(nominal):g} mm/km "
+                "stands in: the site's largest, and no less than that of CONUS."
+            )
     if any(cell.verdict == "exceeded" and not question.bound for cell in found.judged):
         lines.append(
             "Where the CONUS bound is exceeded, the local one is the steepest pair gradient or "

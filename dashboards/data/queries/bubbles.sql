@@ -44,3 +44,11 @@ select station, night, searched_fraction,
 from store.bubble_nights
 where (searched_fraction > 0 or bubbles > 0) and {{ chosen.where("station night night_season") }}
 order by station, night
+
+-- name: bubble_shares
+select station, {{ by | sql }}, nights_observed, nights_with_bubbles, share, share_low, share_high
+from store.bubble_shares(
+    {{ chosen.arguments("stations first_day last_day seasons", min_depth_tecu | string, min_observed_fraction | string) }}
+)
+where {{ by | sql }} is not null
+order by station, {{ by | sql }}

@@ -130,3 +130,12 @@ where latitude_deg is not null and {{ chosen.where("station") }}
 group by all
 order by sum(days / greatest(baseline_km, 25)) desc nulls last, station
 limit 1
+
+-- name: night_exceedance
+select * exclude (f107_class)
+from night_exceedance(
+    {{ chosen.arguments("stations first_day last_day", "thresholds_mm_km := range(50, 1000, 25) || range(1000, 5001, 100)") }},
+    from_hour := {{ hours[0] }}, to_hour := {{ hours[1] }}
+)
+where f107_class = 'all' and nights > 0
+order by season, threshold_mm_km

@@ -39,3 +39,13 @@ from walls
 where review != 'rejected' and {{ chosen.where("station day") }}
 order by slant_low_mm_km desc, wall_id
 limit {{ most_walls }}
+
+-- name: nights_to_replay
+-- Those with a wall whose drift has a direction, the steepest first.
+select station, night, max(slant_low_mm_km) as slant_low_mm_km
+from walls
+semi join (select station, night from drifts where direction_deg is not null) using (station, night)
+where review != 'rejected' and {{ chosen.where("station night") }}
+group by station, night
+order by slant_low_mm_km desc, station, night
+limit {{ most_nights }}

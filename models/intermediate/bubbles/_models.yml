@@ -17,3 +17,14 @@ models:
       - grain:
           arguments:
             columns: [station, night]
+
+  - name: bubble_shares
+    description: >-
+      Each row gives the share of a station's observed nights with a bubble, either in one local hour
+      or in one class of F10.7. The other of those two columns is NULL.
+    config:
+      materialized: table_macro
+      meta:
+        parameters: >-
+          min_depth_tecu, min_observed_fraction, stations := NULL, first_day := NULL,
+          last_day := NULL, seasons := NULL

@@ -204,7 +204,7 @@ models:
       meta:
         parameters: >-
           site_latitude_deg, site_longitude_deg, radius_km, against, periods, clock, first_day,
-          last_day, stations, evidence
+          last_day, stations, evidence, f107_range_sfu
 
   - name: threat_findings
     description: >-
@@ -215,4 +215,15 @@ models:
       meta:
         parameters: >-
           site_latitude_deg, site_longitude_deg, radius_km, against, periods, clock, first_day,
-          last_day, night_share, margin, stations, evidence
+          last_day, night_share, margin, stations, evidence, f107_range_sfu
+
+  - name: site_nights
+    description: >-
+      Each row is a night at a site, with the best value of its steepest gradient, and the least and
+      the most that this could have been. All three are 0 if nothing was seen.
+    config:
+      materialized: table_macro
+      meta:
+        parameters: >-
+          site_latitude_deg, site_longitude_deg, radius_km, from_hour, to_hour, first_day, last_day,
+          stations, evidence

@@ -22,6 +22,15 @@ spans as (
     where station in (select members.station from members)
 ),
 
+-- A night has the flux of the date on which its period starts, so it is chosen whole or not at all.
+weather as (
+    select
+        day - date '1970-01-01' as occurrence,
+        f107_sfu,
+        f107_sfu between (f107_range_sfu::double[])[1] and (f107_range_sfu::double[])[2] as in_range
+    from {{ ref('space_weather') }}
+),
+
 kept as (
     select * from threats
     where review != 'rejected'
@@ -29,11 +38,12 @@ kept as (
     select
         season,
         start_hour,
+        occurrence,
         sum(samples) as samples,
         min(baseline_km) as baseline_km,
         min(baseline_km) filter (where seen_share >= {{ least_wall_share() }}) as seeing_km
     from quiet_pairs
-    group by season, start_hour
+    group by season, start_hour, occurrence
 ),
 
 observed as (
@@ -58,38 +68,19 @@ observed as (
         min(baseline_km) filter (where resolved is not false) as shortest_baseline_km,
         count(seeing_km) > 0 as has_seeing_pair
     from kept
+    left join weather using (occurrence) -- noqa: ST07
+    where f107_range_sfu is null or weather.in_range
     group by season, start_hour
 ),
 
-pair_samples as (
-    select * from quiet_pairs
-    union all by name
-    select * from threats
-    where resolved and event_id is not null
-),
-
--- A short pair watches a quarter hour with 30 samples: at 30 s, one satellite throughout.
-watched as (
-    select
-        season,
-        start_hour,
-        hours,
-        occurrence,
-        station,
-        day,
-        {{ quarter_of_day('gps_time') }} as gps_quarter,
-        min(local_s) as local_s,
-        true as by_pair
-    from pair_samples
-    where baseline_km <= {{ short_baseline_km() }} and seen_share >= {{ least_wall_share() }}
-    group by season, start_hour, hours, occurrence, station, other_station, day, gps_quarter
-    having sum(samples) >= 30
-    union all by name
-    select
-        *,
-        false as by_pair
+watches as (
+    select *
     from {{ ref('site_watches') }}({{ site }}, periods, clock, first_day, last_day, stations)
     where {{ takes_walls('evidence') }}
+),
+
+watched as (
+    {{ watched_quarters('quiet_pairs', 'threats', 'watches') }}
 ),
 
 whole_nights as (
@@ -98,15 +89,15 @@ whole_nights as (
         watched.start_hour,
         bool_and(watched.by_pair) as by_pairs_only,
         bool_or(spans.disturbed) as disturbed,
-        min(weather.f107_sfu) as min_f107_sfu,
-        max(weather.f107_sfu) as max_f107_sfu
+        min(weather.f107_sfu) as f107_sfu,
+        f107_range_sfu is null or bool_or(weather.in_range) as is_chosen
     from watched
     left join spans
         on
             watched.station = spans.station
             and {{ at_night }} = spans.is_night
             and if({{ at_night }}, {{ night('watched.local_s') }}, watched.day) = spans.dated
-    left join {{ ref('space_weather') }} as weather on watched.day = weather.day
+    left join weather on watched.occurrence = weather.occurrence
     group by watched.season, watched.start_hour, watched.hours, watched.occurrence
     having {{ is_watched('count(distinct watched.gps_quarter)', 'watched.hours') }}
 ),
@@ -115,11 +106,11 @@ support as (
     select
         season,
         start_hour,
-        count(*) as nights,
-        bool_and(by_pairs_only) as by_pairs_only,
-        count(*) filter (where disturbed) as disturbed_nights,
-        min(min_f107_sfu) as min_f107_sfu,
-        max(max_f107_sfu) as max_f107_sfu
+        count(*) filter (where is_chosen) as nights,
+        bool_and(by_pairs_only) filter (where is_chosen) as by_pairs_only,
+        count(*) filter (where is_chosen and disturbed) as disturbed_nights,
+        list(f107_sfu order by f107_sfu desc nulls last) filter (where is_chosen) as fluxes_sfu,
+        count(*) filter (where f107_sfu is null) as nights_without_f107
     from whole_nights
     group by season, start_hour
 )

@@ -1,6 +1,8 @@
+{% set flux = 'f107_range_sfu::double[]' %}
 {% set counts = [
     'events_over_bound', 'events_of_other_width', 'unresolved_events', 'nights', 'disturbed_nights',
-    'samples', 'walls', 'walls_over_bound', 'walls_in_doubt', 'bubble_nights'
+    'samples', 'walls', 'walls_over_bound', 'walls_in_doubt', 'bubble_nights',
+    'nights_without_f107'
 ] %}
 
 with day_periods as (
@@ -18,6 +20,12 @@ cells as (
         min((months.month + 10) % 12) as season_place
     from {{ ref('seasons') }} as months
     cross join day_periods
+    where case
+        when f107_range_sfu is null then true
+        when len({{ flux }}) = 2 and list_extract({{ flux }}, 1) < list_extract({{ flux }}, 2)
+            then true
+        else error('f107_range_sfu is the lowest and the highest F10.7, like [150, 250].')
+    end
     group by all
 ),
 
@@ -33,7 +41,7 @@ filled as (
     from cells
     left join {{ ref('threat_evidence') }}(
         site_latitude_deg, site_longitude_deg, radius_km, against, periods, clock, first_day,
-        last_day, stations, evidence
+        last_day, stations, evidence, f107_range_sfu
     ) as found on cells.season = found.season and cells.start_hour = found.start_hour
 ),
 
@@ -46,6 +54,11 @@ weighed as (
         (walls_in_doubt + walls_over_bound > 0 or pair_doubt_mm_km is not null)
         and ceiling_mm_km > if(exceeded, local_mm_km, 0) as in_doubt,
         {{ share_limit('nights') }} as share_limit,
+        list_min(fluxes_sfu) as min_f107_sfu,
+        list_max(fluxes_sfu) as max_f107_sfu,
+        -- A few active nights among many quiet ones say little about an active sun.
+        fluxes_sfu[nights_needed] as supported_f107_sfu,
+        supported_f107_sfu >= {{ f107_edges_sfu()[1] }} as covers_solar_maximum,
         nights >= nights_needed and unresolved_events = 0 and not in_doubt as enough_evidence
     from filled
 ),

@@ -121,7 +121,7 @@ models:
         parameters: >-
           site_latitude_deg, site_longitude_deg, radius_km, periods := [0, 3, 6, 18, 21],
           clock := 'local', first_day := NULL, last_day := NULL, night_share := 0.1,
-          tail_probability := 1e-4
+          tail_probability := 1e-4, for_shell_km := 350
 
   - name: threat_model
     description: >-
@@ -148,7 +148,8 @@ models:
         parameters: >-
           site_latitude_deg, site_longitude_deg, radius_km, against := 'conus',
           periods := [0, 3, 6, 18, 21], clock := 'local', first_day := NULL, last_day := NULL,
-          night_share := 0.1, margin := 0.1, stations := NULL, evidence := 'all'
+          night_share := 0.1, margin := 0.1, stations := NULL, evidence := 'all',
+          f107_range_sfu := NULL
 
   - name: proposed_bound
     description: >-
@@ -160,3 +161,16 @@ models:
         parameters: >-
           site_latitude_deg, site_longitude_deg, radius_km, against := 'conus', margin := 0.1,
           named := 'local', first_day := NULL, last_day := NULL, evidence := 'all'
+
+  - name: night_exceedance
+    description: >-
+      Each row says how often a night's steepest gradient passes a threshold, in one season and class
+      of F10.7, with confidence limits. Past the record it extrapolates, and says so. Give a site, or
+      stations.
+    config:
+      materialized: table_macro
+      meta:
+        parameters: >-
+          site_latitude_deg := NULL, site_longitude_deg := NULL, radius_km := 100, stations := NULL,
+          thresholds_mm_km := range(50, 1001, 50), from_hour := 18, to_hour := 6, first_day := NULL,
+          last_day := NULL, evidence := 'all', confidence := 0.95

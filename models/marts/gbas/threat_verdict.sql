@@ -7,7 +7,7 @@ select
     case
         when exceeded then 'exceeded' when enough_evidence then 'not_exceeded' else 'insufficient'
     end as verdict,
-    {{ verdict_reason('findings') }} as reason,
+    {{ verdict_reason('findings', f107_range_sfu='f107_range_sfu') }} as reason,
     enough_evidence,
     largest_mm_km,
     worst_event_id,
@@ -36,9 +36,13 @@ select
     largest_wall_low_mm_km,
     worst_wall_id,
     ceiling_mm_km,
-    bubble_nights
-from {{ ref('threat_findings') }}(
-    site_latitude_deg, site_longitude_deg, radius_km, against, periods, clock, first_day, last_day,
-    night_share, margin, stations, evidence
-) as findings
+    bubble_nights,
+    supported_f107_sfu,
+    covers_solar_maximum,
+    nights_without_f107
+from
+    {{ ref('threat_findings') }}(
+        site_latitude_deg, site_longitude_deg, radius_km, against, periods, clock, first_day,
+        last_day, night_share, margin, stations, evidence, f107_range_sfu
+    ) as findings
 order by season_place, place

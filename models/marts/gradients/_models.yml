@@ -226,7 +226,7 @@ models:
   - name: tail_probability
     description: >-
       Each row gives the probability that a time-step gradient exceeds over_mm_km, for one station,
-      system and step, with confidence limits from resampling nights.
+      system and step, with confidence limits that count whole nights.
     config:
       materialized: table_macro
       meta:

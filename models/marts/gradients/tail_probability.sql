@@ -1,4 +1,9 @@
--- The steps of one bubble are not independent, so whole nights are drawn with replacement.
+{# Until the nights show otherwise, those with steep steps are taken to differ as much as an
+   exponential variable does. That belief has the weight of so many nights. #}
+{% set prior_nights = 5 %}
+
+-- The steps of one bubble are not independent, so the unit is the night. The probability is the
+-- share of nights with a steep step, times the rate of steep steps on those nights.
 with nights as (
     select
         station,
@@ -23,65 +28,49 @@ totals as (
         station,
         system,
         step_s,
-        list(steps order by night) as nightly_steps,
-        list(exceeding order by night) as nightly_exceeding,
         sum(steps)::bigint as steps,
         sum(exceeding)::bigint as exceeding,
         count(*) as nights,
-        count(*) filter (where exceeding > 0) as nights_exceeding
+        count(*) filter (where exceeding > 0) as nights_exceeding,
+        var_pop(exceeding) filter (where exceeding > 0)
+        / avg(exceeding) filter (where exceeding > 0) ** 2 as relative_variance
     from nights
     group by station, system, step_s
 ),
 
--- A hash stands in for random numbers, so that the limits are the same on every run.
-draws as (
+-- The share has exact limits. The rate is a mean of few nights, and has those of a gamma variable.
+factors as (
     select
-        totals.*,
-        [
-            (hash(trials.trial * 1000003 + draw) % totals.nights)::bigint + 1
-            for draw in range(totals.nights)
-        ] as drawn
+        *,
+        exceeding / steps as probability,
+        nights_exceeding / nights as share,
+        {{ share_low('nights_exceeding', 'nights', 'confidence') }} as share_low, -- noqa: PRS
+        {{ share_high('nights_exceeding', 'nights', 'confidence') }} as share_high, -- noqa: PRS
+        {{ gaussian_quantile('(1 - confidence) / 2') }} as z,
+        least(
+            exceeding,
+            nights_exceeding * (nights_exceeding + {{ prior_nights }})
+            / (nights_exceeding * relative_variance + {{ prior_nights }})
+        ) as shape
     from totals
-    cross join range(resamples) as trials (trial)
-),
-
-resampled as (
-    select
-        station,
-        system,
-        step_s,
-        list_sum(list_select(nightly_exceeding, drawn))
-        / list_sum(list_select(nightly_steps, drawn)) as probability
-    from draws
-),
-
-limits as (
-    select
-        station,
-        system,
-        step_s,
-        quantile_cont(probability, (1 - confidence) / 2) as low,
-        quantile_cont(probability, (1 + confidence) / 2) as high
-    from resampled
-    group by station, system, step_s
 )
 
+-- The two doubts add in squares, as logarithms. If no night had a steep step, nothing is known of
+-- the rate on such a night, and the share of the nights is the limit.
 select
-    totals.station,
-    totals.system,
-    totals.step_s,
+    station,
+    system,
+    step_s,
     over_mm_km as threshold_mm_km,
-    totals.steps,
-    totals.exceeding,
-    totals.exceeding / totals.steps as probability,
-    -- One night, or none that exceeds, gives limits of no width, which would mislead.
-    if(totals.nights > 1 and totals.exceeding > 0, limits.low, null) as probability_low,
-    if(totals.nights > 1 and totals.exceeding > 0, limits.high, null) as probability_high,
-    totals.nights,
-    totals.nights_exceeding
-from totals
-inner join limits
-    on
-        totals.station = limits.station
-        and totals.system = limits.system
-        and totals.step_s = limits.step_s
+    steps,
+    exceeding,
+    probability,
+    if(exceeding = 0, 0, probability / exp(sqrt(
+        ln(share_low / share) ** 2 + ln({{ gamma_quantile('shape', 'z') }}) ** 2
+    ))) as probability_low,
+    if(exceeding = 0, share_high, least(1, probability * exp(sqrt(
+        ln(share_high / share) ** 2 + ln({{ gamma_quantile('shape', '-z') }}) ** 2
+    )))) as probability_high,
+    nights,
+    nights_exceeding
+from factors

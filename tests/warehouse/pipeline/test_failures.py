@@ -11,7 +11,7 @@ from ionograd.simulator.network import CLUSTER
 from ionograd.simulator.simulate import simulate
 from ionograd.warehouse.pipeline import update
 from ionograd.warehouse.pipeline.stages import pairs, stations
-from ionograd.warehouse.pipeline.stages.solve_jobs import solve_station
+from ionograd.warehouse.pipeline.stages.station_job import solve_station
 from tests.support.using import command, contents, copy_of, rows, value
 
 pytestmark = pytest.mark.slow
@@ -32,7 +32,7 @@ def test_a_unit_that_raises_stays_pending_with_its_traceback(small, tmp_path, mo
         return {}["no such key"] if task.unit.station == "SIMA" else solve_station(task)
 
     monkeypatch.setattr(stations, "solve_station", trips_on_sima)
-    monkeypatch.setattr(pairs, "solve_pair", lambda task: 1 / 0)
+    monkeypatch.setitem(vars(pairs.PAIRS), "job", lambda task: 1 / 0)
     result = ionograd.load(small[0], tmp_path)
     assert (result.station_days, result.pair_days) == (2, 0)
     assert [failure.partition(" failed")[0] for failure in result.failures] == [

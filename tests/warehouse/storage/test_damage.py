@@ -10,7 +10,7 @@ from ionograd.simulator.network import CLUSTER
 from ionograd.simulator.simulate import simulate
 from ionograd.warehouse import commands
 from ionograd.warehouse.errors import WarehouseError
-from ionograd.warehouse.pipeline import update
+from ionograd.warehouse.pipeline.stages.sites import SITES
 from ionograd.warehouse.pipeline.update import Execution
 from ionograd.warehouse.pipeline.upkeep import compaction
 from ionograd.warehouse.query.holdings import Holdings
@@ -129,7 +129,7 @@ def test_update_asks_again_for_a_download_whose_copy_was_lost(tiny, warehouse, t
 def test_a_stopped_loads_files_are_not_trusted_and_do_not_pile_up(warehouse, monkeypatch):
     def stopped_rebuild():
         with monkeypatch.context() as patched, pytest.raises(ZeroDivisionError):
-            patched.setattr(update, "list_sites", lambda *_: 1 / 0)
+            patched.setitem(vars(SITES), "update", lambda *_: 1 / 0)
             commands.rebuild(warehouse, {"step_s": 30}, Execution())
         return stored_bytes(warehouse)
 
