@@ -70,7 +70,7 @@ def _checked(node: dict[str, Any], arguments: dict[str, dict[str, str]]) -> list
         return [node]
     values, meanings = [], []
     faults = [f"when store.stamp() != store.stamp(/* its own */) then error('{_OTHER_DATABASE}')"]
-    for parameter in re.split(r",\s*(?![^\[]*\])", node["parameters"].strip()):
+    for parameter in re.split(r",\s*(?![^\[(]*[\])])", node["parameters"].strip()):
         name, _, default = parameter.partition(" := ")
         rule = arguments.get(name, {})
         values.append(rule.get("read", name))

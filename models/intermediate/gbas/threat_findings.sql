@@ -1,4 +1,3 @@
-{% set flux = 'f107_range_sfu::double[]' %}
 {% set counts = [
     'events_over_bound', 'events_of_other_width', 'unresolved_events', 'nights', 'disturbed_nights',
     'samples', 'walls', 'walls_over_bound', 'walls_in_doubt', 'bubble_nights',
@@ -20,12 +19,6 @@ cells as (
         min((months.month + 10) % 12) as season_place
     from {{ ref('seasons') }} as months
     cross join day_periods
-    where case
-        when f107_range_sfu is null then true
-        when len({{ flux }}) = 2 and list_extract({{ flux }}, 1) < list_extract({{ flux }}, 2)
-            then true
-        else error('f107_range_sfu is the lowest and the highest F10.7, like [150, 250].')
-    end
     group by all
 ),
 

@@ -13,14 +13,9 @@ with nights as (
 thresholds as (
     select distinct given.mm_km::double as threshold_mm_km
     from unnest(thresholds_mm_km) as given (mm_km)
-    where case
-        when (site_latitude_deg is null) != (site_longitude_deg is null)
-            then error('A site takes both a latitude and a longitude.')
-        when not coalesce(confidence > 0 and confidence < 1, false)
-            then error('confidence is a share. Use one between 0 and 1, like 0.95.')
-        when given.mm_km >= {{ least_wall_mm_km() }} then true
-        else error('Walls are found from {{ least_wall_mm_km() }} mm/km. Use no lower threshold.')
-    end
+    where
+        (site_latitude_deg is null) = (site_longitude_deg is null)
+        or error('A site takes both a latitude and a longitude.')
 ),
 
 season_lengths as (
