@@ -15,7 +15,8 @@ SEASONS = {
     "september_equinox": "September equinox",
     "december_solstice": "December solstice",
 }
-METHODS = {"pair": "Station pair", "time_step": "Time step"}
+METHODS = {"pair": "Station pair", "time_step": "Time step", "wall": "Wall"}
+EVENT_METHODS = ("pair", "time_step")
 BOUNDS = {
     "conus": "CONUS threat model",
     "gast_d": "GAST D validation",
@@ -49,6 +50,7 @@ _COLUMNS = {
     "bound_mm_km": ("Bound (mm/km)", ".0f"),
     "broadcastable": ("Can be broadcast", ""),
     "code_carrier_agrees": ("Code agrees", ""),
+    "code_carrier_mm_km": ("From code minus carrier (mm/km)", ",.0f"),
     "code_carrier_tecu": ("Code minus carrier (TECU)", ".1f"),
     "days_left_out": ("Left out", ",.0f"),
     "depth_m": ("Depth (m)", ".1f"),

@@ -114,7 +114,7 @@ def usual_hours(seen: dict[str, Any]) -> tuple[int, int]:
     return max(first, seen["first_hour"] - 1), min(last, seen["last_hour"] + 2)
 
 
-def _picked_out(marks: alt.Chart, satellites: list[str], grey: str = FAINT) -> list[alt.Chart]:
+def picked_out(marks: alt.Chart, satellites: list[str], grey: str = FAINT) -> list[alt.Chart]:
     """Every satellite in grey, under a few in colour."""
     among = alt.FieldOneOfPredicate(field="satellite", oneOf=satellites or [""])
     others = marks.transform_filter(~among).encode(color=alt.value(grey))
@@ -138,7 +138,7 @@ def vtec(night: Night, satellites: list[str]) -> Figure:
         f"One line per satellite, broken at each discarded step; {conditions(night.source)}.",
         result,
         _NOTHING,
-        alt.layer(*_picked_out(lines, satellites), height=240),
+        alt.layer(*picked_out(lines, satellites), height=240),
     )
 
 
@@ -158,7 +158,7 @@ def gradients(night: Night, satellites: list[str], name: str = "main") -> Figure
     scale = alt.Scale(domain=[0, top], nice=False, rangeMax=_ROW_PX * has_row)
     y = y_of("gradient_mm_km", scale=scale, axis=alt.Axis(minExtent=_AXIS_WIDTH, tickCount=5))
     dots = night.over_time(name).mark_circle(size=16, opacity=0.9)
-    layers = _picked_out(dots.encode(y=y, tooltip=tooltips(result.frame)), satellites)
+    layers = picked_out(dots.encode(y=y, tooltip=tooltips(result.frame)), satellites)
     layers += _marks(night, marks, satellites, y, top)
     caption = f"Vertical; {conditions(night.source, night.step_s)}.{_marks_caption(marks, top)}"
     drawn = {"marks": marks}
@@ -200,12 +200,10 @@ def _marks(
         .encode(shape=shapes.legend(symbolStrokeColor=INK), tooltip=tooltips(marks))
     )
     fits = f"isValid(datum.gradient_mm_km) && datum.gradient_mm_km <= {top_mm_km}"
-    layers = _picked_out(points.transform_filter(fits).encode(y=y), satellites, MUTED)
+    layers = picked_out(points.transform_filter(fits).encode(y=y), satellites, MUTED)
     if len(marks.filter(_is_off_scale(top_mm_km))):
         row = alt.value(7)
-        layers += _picked_out(
-            points.transform_filter(f"!({fits})").encode(y=row), satellites, MUTED
-        )
+        layers += picked_out(points.transform_filter(f"!({fits})").encode(y=row), satellites, MUTED)
         words = data("marks").transform_sample(1).mark_text(align="right", dx=-6, text="off scale")
         layers.append(words.encode(x=alt.value(0), y=row))
     return layers

@@ -11,7 +11,7 @@ from . import (
     bubbles,
     climatology,
     drift,
-    events,
+    evidence,
     levels,
     months,
     network,
@@ -165,13 +165,17 @@ CHARTS = {
         _nights_and_satellites,
         (*_DAYS, "night", "systems", "satellite"),
     ),
-    "event-tec": Entry("slant TEC around an event", events.tec_trace, subjects.an_event, _EVENT),
-    "event-gradient": Entry(
-        "the gradient around an event", events.gradient_trace, subjects.an_event, _EVENT
-    ),
-    "event-witness": Entry(
-        "the ionosphere-free phase around an event", events.witness_trace, subjects.an_event, _EVENT
-    ),
+    **{
+        f"event-{name}": Entry(shows, draw, subjects.an_event, _EVENT)
+        for name, shows, draw in (
+            ("tec", "slant TEC around an event or a wall", evidence.tec_trace),
+            ("gradient", "its gradient, from two frequencies and from L1", evidence.gradient_trace),
+            ("stations", "its satellite from neighbouring stations", evidence.station_traces),
+            ("satellites", "the other satellites from its station", evidence.satellite_traces),
+            ("map", "its pierce points and stations on a map", evidence.event_map),
+            ("witness", "the ionosphere-free phase around it", evidence.witness_trace),
+        )
+    },
     "pair-events": Entry(
         "walls and pair events against the bounds",
         threat_space.figure,

@@ -15,12 +15,13 @@ from ...warehouse.assessment.flights import ask_flight
 from ...warehouse.assessment.question import Question, slope_in
 from ...warehouse.assessment.replay import replay_with
 from ...warehouse.errors import WarehouseError
-from ..data.columns import METHODS
+from ..data.columns import EVENT_METHODS
 from ..data.selection import Selection, Vicinity
 from ..data.source import Snapshot
 from . import night, overview, sigma_vig, steepest, threat
 from .airport import Airport, cell_name
-from .events import Event
+from .checks import own_stations
+from .evidence import evidence_for
 from .filters import why_empty
 from .network import Network
 from .replay import NO_NIGHT, Flown, steepest_nights
@@ -262,21 +263,24 @@ def an_event(source: Snapshot, filters: Filters) -> Subject:
     if event_id is None:
         kept = ("unreviewed", "conflicting", "accepted")
         queue = source.query(
-            "event_queue", filters.chosen, reviews=kept, methods=tuple(METHODS), order="steepest"
+            "event_queue", filters.chosen, reviews=kept, methods=EVENT_METHODS, order="steepest"
         )
         if queue.frame.is_empty():
             raise WarehouseError("These stations and dates have no event that is not rejected.")
         measured = queue.frame.sort(pl.col("peak_slant_mm_km").is_null(), maintain_order=True)
         event_id = measured["event_id"][0]
-    found = source.query("event", event_id=event_id)
-    if found.frame.is_empty():
+    page = evidence_for(source, event_id)
+    if page is None:
         raise WarehouseError(
-            f"There is no event {event_id!r}. The table `events` has the ids, as event_id."
+            f"There is no event {event_id!r}. Take an event_id from the table `events`, or a "
+            "wall_id from `walls`."
         )
-    event: Event = found.row
-    codes = tuple(filter(None, (event["station"], event["other_station"])))
-    chosen = Selection(codes, event["start_time"].date(), event["end_time"].date())
-    return Subject((source, event), chosen, f"Event {event_id}, {event['review']}.")
+    event = page.event
+    chosen = Selection(
+        tuple(own_stations(event)), event["start_time"].date(), event["end_time"].date()
+    )
+    noun = "Wall" if event["method"] == "wall" else "Event"
+    return Subject((source, event), chosen, f"{noun} {event_id}, {event['review']}.")
 
 
 def threats(source: Snapshot, filters: Filters, *, needs_pairs: bool = False) -> Subject:

@@ -4,10 +4,9 @@ from functools import partial
 
 import streamlit as st
 
-from ..data.columns import METHODS, written
-from ..figures import events
-from ..figures.events import Event
-from ..figures.exhibits import Table
+from ..data.columns import EVENT_METHODS, METHODS, written
+from ..figures import events, evidence
+from ..figures.checks import Event
 from ..markup import fragment
 from . import verdicts
 from .text import block, cards, linked
@@ -15,6 +14,7 @@ from .widgets import Visit, has_data
 
 _LISTS = {
     "Awaiting review": ("unreviewed", "conflicting"),
+    "Unresolved": ("unreviewed", "conflicting", "accepted"),
     "Accepted": ("accepted",),
     "Rejected": ("rejected",),
     "All": ("unreviewed", "conflicting", "accepted", "rejected"),
@@ -30,27 +30,41 @@ def page(visit: Visit) -> None:
         return
     with st.container(horizontal=True, key="controls"):
         listed = controls.one("List", "list", list(_LISTS), resets=_EVENT)
-        methods = controls.several("Methods", "method", list(METHODS), METHODS.__getitem__, _EVENT)
+        methods = controls.several(
+            "Methods",
+            "method",
+            list(METHODS),
+            METHODS.__getitem__,
+            _EVENT,
+            placeholder="All but walls",
+        )
         order = controls.one("Order", "order", list(_ORDERS), _ORDERS.__getitem__, resets=_EVENT)
-        narrowed = {"reviews": _LISTS[listed], "methods": methods or tuple(METHODS)}
-        ids = source.query("event_queue", visit.chosen, order=order, **narrowed).column("event_id")
+        ids = source.query(
+            "event_queue",
+            visit.chosen,
+            order=order,
+            reviews=_LISTS[listed],
+            methods=methods or EVENT_METHODS,
+            only_unresolved=listed == "Unresolved",
+        ).column("event_id")
         event_id = _choose_event(visit, asked, ids)
-    counts = source.query("event_counts", visit.chosen).row
+    of_walls = methods == ("wall",)
+    counts = source.query("wall_counts" if of_walls else "event_counts", visit.chosen).row
     verdicts.show_progress(
         visit,
-        f"{'Of both methods: ' if methods else ''}{counts['awaiting']:,} awaiting review, "
-        f"{counts['accepted']:,} accepted, {counts['rejected']:,} rejected.",
+        f"{'Walls' if of_walls else 'Events of both methods'}: {counts['awaiting']:,} awaiting "
+        f"review, {counts['accepted']:,} accepted, {counts['rejected']:,} rejected.",
     )
     if event_id is None:
         of_method = f" by the method {METHODS[methods[0]]}" if len(methods or ()) == 1 else ""
-        empty = f"The list “{listed}” has no event{of_method}."
-        if not counts["events"]:
+        empty = f"The list “{listed}” has no {'wall' if of_walls else f'event{of_method}'}."
+        if not (of_walls or counts["events"]):
             empty = events.by_method(source, visit.chosen).when_empty
         visit.show_nothing(empty)
-    elif len(found := source.query("event", event_id=event_id).frame):
+    elif found := evidence.evidence_for(source, event_id):
         place = ids.index(event_id) if event_id in ids else -1
         others = [each for each in (*ids[place + 1 :], *ids) if each != event_id]
-        _event(visit, found.row(0, named=True), others[0] if others else None, place >= 0)
+        _event(visit, found, others[0] if others else None, place >= 0)
     else:
         block("empty", f"There is no event {event_id}. Choose one from the list.")
 
@@ -62,43 +76,25 @@ def _choose_event(visit: Visit, asked: str, ids: tuple[str, ...]) -> str | None:
     return visit.controls.bind(widget, "event", asked or next(iter(ids), None))
 
 
-def _event(visit: Visit, event: Event, following: str | None, is_listed: bool) -> None:
-    source = visit.source
-    history = source.query("event_history", event_id=event["event_id"])
-    cards(_facts(event), "compact")
+def _event(
+    visit: Visit, found: evidence.EvidencePage, following: str | None, is_listed: bool
+) -> None:
+    event, reviews = found.event, found.reviews
+    cards(found.facts, "compact")
     with st.container(key="event"):
         side, traces = st.columns([2, 3], gap="medium")
     with side, st.container(gap="xsmall"):
-        verdicts.show_form(visit, event["event_id"], history.frame, following)
-        st.html(fragment("evidence", checks=events.checks(event)))
+        verdicts.show_form(visit, event["event_id"], reviews.result.frame, following)
+        st.html(fragment("evidence", checks=found.checks))
         _front(visit, event)
-        link = "Link to this event", visit.review_link(event["event_id"])
+        link = "Link to this page", visit.review_link(event["event_id"])
         beyond = "" if is_listed else ". It is not in the list above."
         linked("caption", link, (beyond, None))
     with traces:
-        visit.show(events.tec_trace(source, event))
-        visit.show(events.gradient_trace(source, event))
-        visit.show(events.witness_trace(source, event))
-    if not history.frame.is_empty():
-        title = "Reviews of this event"
-        visit.show(Table("history", title, "The latest first.", history, hidden=("review_id",)))
-
-
-def _facts(event: Event) -> list[tuple[str, str, str]]:
-    slant, vertical = event["peak_slant_mm_km"], event["peak_vertical_mm_km"]
-    stations = " and ".join(filter(None, (event["station"], event["other_station"])))
-    minutes = int(60 * event["local_time_h"])
-    gps_time = f"{event['peak_time']:%Y-%m-%d %H:%M} GPS time"
-    peak = ("Peak slant gradient", "Unresolved", "the pair's offset is unknown")
-    if not event["unresolved"]:
-        peak = (peak[0], f"{written(slant)} mm/km", f"{written(vertical)} mm/km vertical")
-    return [
-        peak,
-        (METHODS[event["method"]], event["satellite"], f"from {stations}"),
-        ("Elevation", f"{event['elevation_deg']:.0f}°", "at the peak"),
-        ("Local time", f"{minutes // 60:02}:{minutes % 60:02}", gps_time),
-        ("Review", event["review"].capitalize(), f"{event['samples']:,} steep samples"),
-    ]
+        for figure in (*found.figures, evidence.witness_trace(visit.source, event)):
+            visit.show(figure, names_filters=False)
+    if not reviews.is_empty:
+        visit.show(reviews)
 
 
 def _front(visit: Visit, event: Event) -> None:

@@ -18,6 +18,7 @@ from ...warehouse.user.reviews import (
     withdraw_review,
 )
 from ..data.source import Snapshot
+from ..figures.evidence import evidence_for
 from .address import go
 from .text import block
 from .widgets import Visit
@@ -114,10 +115,15 @@ def _decide(visit: Visit, shown: _Shown, verdict: str, following: str | None) ->
         return
     state[f"note-{event_id}"] = ""
     with closing(Snapshot(visit.source.warehouse)) as source:
-        history = source.query("event_history", event_id=event_id).frame
-    against = history.filter(pl.col("verdict") != made.verdict, state="conflicting")
-    if len(against):
-        other = against.row(0, named=True)
+        found = evidence_for(source, event_id)
+        history = found.reviews.result.frame.to_dicts() if found else []
+    against = [
+        review
+        for review in history
+        if review["state"] == "conflicting" and review["verdict"] != made.verdict
+    ]
+    if against:
+        other = against[0]
         state["outcome"] = (
             "warning",
             f"Meanwhile {other['reviewer']} {other['verdict']} this event, so the reviews "

@@ -5,11 +5,13 @@ import zlib
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 from urllib.parse import urlencode
 
 import streamlit as st
 
+from ...warehouse.user.reviews import is_wall
 from ..data.columns import SYSTEMS
 from ..data.selection import Selection
 from ..data.source import Result, Snapshot
@@ -33,21 +35,22 @@ class Visit:
     state: object  # changes with every load or review
     controls: Controls
 
-    def show(self, exhibit: Table, unaffected_by: str = "") -> None:
+    def show(self, exhibit: Table, unaffected_by: str = "", names_filters: bool = True) -> None:
         """`unaffected_by` names the controls above it that it does not follow."""
         with st.container(gap="xsmall", key=f"exhibit-{exhibit.name}"):
             with st.container(horizontal=True, vertical_alignment="center", wrap=False):
                 st.html(fragment("title", text=exhibit.title))
                 self._offer(exhibit)
             if exhibit.is_empty:
-                self.show_nothing(exhibit.when_empty)
+                show = self.show_nothing if names_filters else partial(block, "empty")
+                show(exhibit.when_empty)
                 return
             aside = f" Not affected by {unaffected_by}." if unaffected_by else ""
             block("caption", exhibit.caption + aside)
             if isinstance(exhibit, Figure):
                 st.vega_lite_chart(spec=_spec(exhibit), theme=None, width="stretch")
             else:
-                _rows(exhibit, {"event_id": self.review_link})
+                _rows(exhibit, dict.fromkeys(("event_id", "wall_id"), self.review_link))
 
     def show_nothing(self, why: str) -> None:
         words = filter_words(self.chosen)
@@ -57,7 +60,8 @@ class Visit:
         chosen = self.chosen
         given = {"station": chosen.stations, "from": chosen.first_day, "to": chosen.last_day}
         kept = {name: value for name, value in given.items() if value}
-        return "review?" + urlencode(kept | {"list": "All", "event": event_id}, doseq=True)
+        listed = {"list": "All"} | ({"method": "wall"} if is_wall(event_id) else {})
+        return "review?" + urlencode(kept | listed | {"event": event_id}, doseq=True)
 
     def _offer(self, exhibit: Table) -> None:
         def whole_csv(result: Result) -> str:

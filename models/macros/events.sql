@@ -67,3 +67,24 @@
     where not superseded
     group by station, event_id
 {%- endmacro %}
+
+
+{% macro review_state() -%}
+    case
+        when verdict is null then 'unreadable'
+        when superseded then 'superseded'
+        when event_id is null then 'orphaned'
+        when
+            count(distinct verdict) filter (where not superseded) over (partition by event_id) > 1
+            then 'conflicting'
+        else 'current'
+    end
+{%- endmacro %}
+
+
+{# Of a list of events' stations, those that have an event in which this one has no part. #}
+{% macro stations_apart_from(sights, station) -%}
+    list_distinct(flatten([
+        sight for sight in {{ sights }} if list_contains(sight, {{ station }}) is not true
+    ]))
+{%- endmacro %}

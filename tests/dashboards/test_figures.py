@@ -87,7 +87,7 @@ def test_the_list_gives_every_name_and_only_filters_that_exist():
     assert re.findall(r"^\S+", listed, re.M) == list(CHARTS)
     options = {name.replace("_", "-") for name in inspect.signature(figure).parameters}
     others = {"name", "output", "warehouse", "width", "dpi", "first-day", "last-day"}
-    assert set(re.findall(r"--([a-z-]+)", listed)) == options - others | {"from", "to"}
+    assert set(re.findall(r"--([a-z0-9-]+)", listed)) == options - others | {"from", "to"}
 
 
 @pytest.mark.parametrize(("width_mm", "dpi"), [(84, 600), (173.5, 300)])

@@ -32,6 +32,10 @@ _WALLS = """(select *, wall_id as event_id, 'time_step' as method, null as other
     from store.reviewed_walls)"""
 
 
+def is_wall(event_id: str) -> bool:
+    return event_id.endswith("-W")
+
+
 def record_review(
     warehouse: Path,
     event_id: str,
@@ -45,35 +49,61 @@ def record_review(
     It replaces the reviews that were `seen`, by default those that the event shows now. One that
     the reviewer has not seen stands beside it, and the two conflict if they disagree.
     """
+    (review_id,) = record_reviews(warehouse, {event_id: seen}, verdict, note, reviewer)
+    return review_id
+
+
+def record_reviews(
+    warehouse: Path,
+    seen: Mapping[str, Sequence[str] | None],
+    verdict: str,
+    note: str = "",
+    reviewer: str | None = None,
+) -> list[str]:
+    """One verdict on each event or wall that is a key of `seen`, or on none if one is unknown."""
     if verdict not in VERDICTS:
         raise WarehouseError(f"{verdict!r} is no verdict. Use accept or reject.")
-    wanted = event_id.strip().upper()
-    with closing(connect(warehouse)) as db:
-        is_wall = wanted.endswith("-W") and ("walls",) in db.execute("show tables").fetchall()
-        reviewed = _WALLS if is_wall else "store.reviewed_events"
-        found = records(
-            db,
-            f"""select {", ".join(_SIGHT)}, start_time::varchar as start_time,
-                end_time::varchar as end_time, review_ids as replaces
-            from {reviewed} where event_id = ? and station = ?""",
-            wanted,
-            wanted.split("-")[0],
-        )
-    if not found:
+    wanted = {event_id.strip().upper(): event_id for event_id in seen}
+    found = _sights(warehouse, list(wanted))
+    if unknown := [repr(given) for event_id, given in wanted.items() if event_id not in found]:
         raise WarehouseError(
-            f"There is no event {event_id!r}. List them with `ionograd review`, or take an "
-            "event_id from the table `events` or a wall_id from `walls`."
+            f"There is no event {', '.join(unknown)}, so nothing was saved. List them with "
+            "`ionograd review`, or take an event_id from the table `events` or a wall_id from "
+            "`walls`."
         )
-    review = found[0] | {
+    signed = {
         "verdict": VERDICTS[verdict],
         "note": note,
         "reviewer": reviewer or login_name(),
         "reviewed_at": datetime.now(UTC).replace(tzinfo=None).isoformat(" ", "microseconds"),
     }
-    if seen is not None:
-        review["replaces"] = sorted(seen)
-    _save(warehouse, review)
-    return digest(_fields(review))
+    review_ids = []
+    for event_id, given in wanted.items():
+        review = found[event_id] | signed
+        if (replaced := seen[given]) is not None:
+            review["replaces"] = sorted(replaced)
+        _save(warehouse, review)
+        review_ids.append(digest(_fields(review)))
+    return review_ids
+
+
+def _sights(warehouse: Path, ids: Sequence[str]) -> dict[str, dict[str, Any]]:
+    """Each one's line of sight and time, and the reviews of it that stand."""
+    found = []
+    with closing(connect(warehouse)) as db:
+        has_walls = ("walls",) in db.execute("show tables").fetchall()
+        for of_walls in {has_walls and is_wall(each) for each in ids}:
+            for station in {each.split("-")[0] for each in ids}:  # DuckDB then skips the others
+                found += records(
+                    db,
+                    f"""select {", ".join(_SIGHT)}, start_time::varchar as start_time,
+                        end_time::varchar as end_time, review_ids as replaces
+                    from {_WALLS if of_walls else "store.reviewed_events"}
+                    where list_contains(?, event_id) and station = ?""",
+                    ids,
+                    station,
+                )
+    return {sight["event_id"]: sight for sight in found}
 
 
 def withdraw_review(warehouse: Path, review_id: str) -> None:

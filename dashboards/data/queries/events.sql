@@ -1,14 +1,38 @@
 -- name: event_queue
+-- Walls go by their lower limits, which decide a verdict.
+with listed as (
+    select event_id, method, station, other_station, day, start_time, peak_slant_mm_km, unresolved,
+        review
+    from store.reviewed_events
+{% if "wall" in methods %}
+    union all
+    select wall_id, 'wall', station, null, day, start_time, slant_low_mm_km, false, review
+    from store.reviewed_walls
+{% endif %}
+)
 select event_id, method, peak_slant_mm_km, review
-from store.reviewed_events
+from listed
 {% if order == "reviewed" %}
-left join (select event_id, max(reviewed_at) as reviewed_at from reviews group by event_id)
-    using (event_id)
+left join (
+    select event_id, max(reviewed_at) as reviewed_at
+    from (from reviews union all by name from store.wall_reviews)
+    group by event_id
+) using (event_id)
 {% endif %}
 where review in {{ reviews }} and method in {{ methods }} and {{ chosen.where("sight day") }}
+{% if only_unresolved | default(false) %}
+    and unresolved
+{% endif %}
 order by {{ {"steepest": "method", "newest": "start_time desc", "reviewed": "reviewed_at desc nulls last"}[order] | sql }},
     abs(peak_slant_mm_km) desc nulls last, event_id
 limit {{ most_rows }}
+
+-- name: wall_counts
+select count(*) filter (where review = 'accepted') as accepted,
+    count(*) filter (where review = 'rejected') as rejected,
+    count(*) filter (where review in ('unreviewed', 'conflicting')) as awaiting
+from store.reviewed_walls
+where {{ chosen.where("station day") }}
 
 -- name: worst_pair_events
 select event_id, abs(peak_slant_mm_km) as pair_gradient_mm_km, elevation_deg, baseline_km,
@@ -30,22 +54,6 @@ select event_id, review
 from store.reviewed_events
 where method = 'time_step' and station = {{ station }} and satellite = {{ step.satellite }}
     and {{ step.gps_time }} between start_time and end_time
-
--- name: event
--- An id starts with its station, and naming that lets DuckDB skip the others.
-select * from events where event_id = {{ event_id }} and station = {{ event_id.split("-")[0] }}
-
--- name: event_front
-select speed_m_s, speed_sigma_m_s, direction_deg, width_km, width_sigma_km, depth_m, reason
-from fronts
-where event_id = {{ event_id }} and station = {{ event_id.split("-")[0] }}
-
--- name: event_history
-select reviewed_at, reviewer, verdict, state, note, review_id
-from reviews
-where event_id = {{ event_id }} and station = {{ event_id.split("-")[0] }}
-order by reviewed_at desc
-limit {{ most_rows }}
 
 -- name: events
 select event_id, local_time_h, elevation_deg, peak_slant_mm_km,

@@ -46,8 +46,7 @@ marked as (
             start_time > max(end_time) over earlier + interval 30 minute, true
         ) as opens_episode,
         count(distinct satellite) over at_station - 1 as other_satellites,
-        len(list_distinct(flatten(list([station, other_station]) over of_satellite)))
-        - if(other_station is null, 1, 2) as other_stations
+        list([station, other_station]) over of_satellite as sights
     from events
     window
         earlier as (
@@ -99,7 +98,12 @@ select
     marked.code_carrier_agrees,
     marked.constant_offset,
     marked.other_satellites,
-    marked.other_stations,
+    -- One receiver's fault shows in all of its pairs. So another station counts only if it has an
+    -- event without the first of this one's stations, and an event without the second.
+    len(list_intersect(
+        {{ stations_apart_from('marked.sights', 'marked.station') }},
+        {{ stations_apart_from('marked.sights', 'marked.other_station') }}
+    )) as other_stations,
     marked.solar_flare
 from marked
 left join breaks on marked.event_id = breaks.event_id

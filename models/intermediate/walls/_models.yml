@@ -26,6 +26,15 @@ models:
           arguments:
             columns: [review_id, event_id]
 
+  - name: wall_reviews
+    description: >-
+      Each row is a review of a wall, with its state. `reviews` lists it under the event, if it
+      also judges one.
+    data_tests:
+      - grain:
+          arguments:
+            columns: [review_id, event_id]
+
   - name: reviewed_walls
     description: >-
       Each row is a wall with the verdict of the reviews that stand.

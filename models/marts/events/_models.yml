@@ -113,6 +113,7 @@ models:
       - name: other_stations
         description: >-
           Check. Other stations of the cluster with an event on this satellite within 30 minutes.
+          Those that a fault of one of this event's own receivers would explain are not counted.
       - name: review
         description: unreviewed, accepted, rejected or conflicting.
       - name: solar_flare

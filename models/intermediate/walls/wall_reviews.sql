@@ -1,0 +1,4 @@
+select
+    *,
+    {{ review_state() }} as state
+from {{ ref('wall_matches') }}
