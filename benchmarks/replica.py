@@ -30,7 +30,7 @@ from tests.support.using import rows
 PER_SAMPLE = ("observations", "stec", "step_gradients", "rate_windows", "pair_samples")
 # The last two days of the demo are really loaded, so that the next can be. No load near them
 # reaches back to the replicated days.
-LAST_REPLICATED_DAY = DAYS[-2] - timedelta(days=3)
+LAST_REPLICATED_DAY = DAYS[-2] - timedelta(days=4)
 NEXT_DAY = DAYS[-1] + timedelta(days=1)
 _STATION_DAYS_PER_REVIEW = 500
 _APART_DEG = 1.5  # between copies, which is too far to pair

@@ -48,10 +48,10 @@ unit_tests:
     given:
       - input: ref('step_gradients')
         rows:
-          - {gradient_mm_km: 0}
-          - {gradient_mm_km: 390.01}
-          - {gradient_mm_km: 400}
-          - {gradient_mm_km: 400.01}
+          - {signed_gradient_mm_km: 0}
+          - {signed_gradient_mm_km: 390.01}
+          - {signed_gradient_mm_km: -400}
+          - {signed_gradient_mm_km: -400.01}
     expect:
       rows:
         - {bin: 0, steps: 1}

@@ -5,6 +5,6 @@ select
     satellite
 from {{ ref('step_gradients') }}
 where
-    gradient_mm_km is null
+    signed_gradient_mm_km is null
     or verdict not in ('clean', 'repaired')
     or not local_time_h between 0 and 24

@@ -57,7 +57,7 @@ STATION = Layer(
         "system_days": shapes.SYSTEM_DAYS,
         "station_days": shapes.STATION_DAYS,
     },
-    version=4,
+    version=5,
 )
 STATION_MODELS = Layer("station_models", {}, work="statistics")
 PAIR = Layer("pair", {"pair_samples": _PAIR_SAMPLES}, tag="other_station", version=3)

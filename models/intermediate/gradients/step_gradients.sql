@@ -18,7 +18,6 @@ select
     ipp_latitude_deg::decimal(9, 3) as ipp_latitude_deg,
     ipp_longitude_deg::decimal(9, 3) as ipp_longitude_deg,
     distance_km::decimal(9, 4) as distance_km,
-    abs(vertical_mm_km)::decimal(18, 2) as gradient_mm_km,
     vertical_mm_km::decimal(18, 2) as signed_gradient_mm_km,
     local_time_h::decimal(9, 4) as local_time_h,
     season,

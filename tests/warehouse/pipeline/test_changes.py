@@ -12,7 +12,7 @@ import ionograd
 from ionograd.simulator.network import CLUSTER, Station
 from ionograd.simulator.simulate import simulate
 from ionograd.warehouse.errors import WarehouseError
-from ionograd.warehouse.pipeline.stages import statistics
+from ionograd.warehouse.pipeline.stages import pairs, statistics
 from ionograd.warehouse.pipeline.upkeep import compaction
 from tests.support.using import command_here, contents, copy_of, rows, value
 
@@ -138,6 +138,28 @@ def test_compaction_changes_no_table_and_breaks_no_reader(cluster_warehouse, tmp
     assert len(files_under(warehouse)) < len(before)
     assert len(list((warehouse / "data" / "stec").rglob("*.parquet"))) == len(CLUSTER)
     assert contents(warehouse) == contents(cluster_warehouse)
+
+
+def test_a_forced_rebuild_solves_again_whatever_the_hashes_say(
+    empty_warehouse, tmp_path, monkeypatch
+):
+    simulate(tmp_path / "files", CLUSTER[:2], [DAY], hours=(12, 12.5), truth=False)
+    warehouse = copy_of(empty_warehouse, tmp_path)
+    ionograd.load(tmp_path / "files" / "rinex", warehouse)
+    before = contents(warehouse)
+
+    def edited(task):
+        samples = pairs.solve_pair(task)["pair_samples"]
+        return {"pair_samples": samples.head(1)}
+
+    monkeypatch.setitem(vars(pairs.PAIRS), "job", edited)
+    assert "Nothing new" in command_here("rebuild", "-w", warehouse).stderr
+    said = command_here("rebuild", "--force", "-w", warehouse).stderr
+    assert "Solved 2 station-days and 1 pair-day" in said
+    assert value(warehouse, "select count(*) from parquet.pair_samples") == 1
+    monkeypatch.undo()
+    command_here("rebuild", "--force", "-w", warehouse)
+    assert contents(warehouse) == before
 
 
 @pytest.mark.lengthy

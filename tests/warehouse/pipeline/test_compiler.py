@@ -4,6 +4,7 @@ import pytest
 
 from ionograd.warehouse.errors import WarehouseError
 from ionograd.warehouse.pipeline import compiler
+from ionograd.warehouse.pipeline.blank_catalog import find_blank_catalog, keep_blank_catalog
 from ionograd.warehouse.pipeline.compiler import compiled_project
 
 
@@ -66,3 +67,11 @@ def test_what_dbt_cannot_compile_is_explained(tmp_path, monkeypatch):
     monkeypatch.setattr(compiler, "PROJECT", tmp_path)
     with pytest.raises(WarehouseError, match=r"dbt could not compile the models in .*\n.+"):
         compiled_project()
+
+
+def test_a_blank_catalog_serves_only_its_own_models_and_only_undamaged(runs):
+    keep_blank_catalog("ours", compiled_project())
+    assert find_blank_catalog("others") is None
+    blank = find_blank_catalog("ours")
+    blank.write_bytes(blank.read_bytes()[:-1] + b"!")
+    assert find_blank_catalog("ours") is None

@@ -23,7 +23,7 @@ from ...storage.project import Node
 from ...storage.views import define_sources
 
 # One thread, as for every job. Beyond the limit DuckDB spills to disk.
-_DUCKDB = {
+JOB_DUCKDB = {
     "threads": 1,
     "memory_limit": "1GB",
     "autoinstall_known_extensions": False,
@@ -39,7 +39,7 @@ def job_database(
     read = {source.removeprefix("parquet.") for node in nodes for source in node.sources}
     with (
         _scratch_folder(root) as spill,
-        duckdb.connect(config={**_DUCKDB, "temp_directory": str(spill)}) as db,
+        duckdb.connect(config={**JOB_DUCKDB, "temp_directory": str(spill)}) as db,
     ):
         db.execute("set enable_progress_bar = false")
         set_root(db, root)

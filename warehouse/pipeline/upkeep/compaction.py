@@ -11,11 +11,11 @@ import duckdb
 import polars as pl
 
 from ...storage.catalog import literal, records
-from ...storage.checksums import storing
 from ...storage.layers import LAYERS, Layer, Unit, part_path
-from ...storage.parquet import ROW_GROUP_ROWS
+from ...storage.parquet import ROW_GROUP_ROWS, write_batches
 from ...storage.parts import Stored, add_part_files, part_file, point_units
 from ...storage.paths import duckdb_root, glob_escaped
+from ..running.job_database import JOB_DUCKDB
 from ..running.run import Run
 
 MOST_PARTS = 16
@@ -122,7 +122,7 @@ def _worth_merging(parts: list[dict[str, Any]]) -> list[dict[str, Any]]:
 
 def merge_files(task: MergeTask) -> None:
     root = duckdb_root(task.root)
-    files = [glob_escaped(str(root / path)) for path in task.reads]
+    files = ", ".join(literal(glob_escaped(str(root / path))) for path in task.reads)
     live = pl.DataFrame(
         [
             {"file": number, "day": unit.day, "tag": unit.tag}
@@ -132,16 +132,11 @@ def merge_files(task: MergeTask) -> None:
     )
     same_tag = f"and live.tag = stored.{task.tag}" if task.tag else ""
     # With one thread the rows keep their order, on which delta encoding and pruning depend.
-    config: dict[str, Any] = {"threads": 1, "disabled_optimizers": "build_side_probe_side"}
-    with duckdb.connect(config=config) as db, storing(root, task.target) as scratch:
+    config: dict[str, Any] = JOB_DUCKDB | {"disabled_optimizers": "build_side_probe_side"}
+    with duckdb.connect(config=config) as db:
         db.register("live", live.to_arrow())
-        db.execute(
-            f"""copy (
-                select stored.* from read_parquet(?, hive_partitioning = false) as stored
-                semi join live on live.file = stored.file_index and live.day = stored.day {same_tag}
-            ) to {literal(str(scratch))} (
-                format parquet, parquet_version v2, compression zstd, use_tmp_file false,
-                dictionary_size_limit 256, write_bloom_filter false, row_group_size {ROW_GROUP_ROWS}
-            )""",
-            [files],
-        )
+        batches = db.sql(
+            f"""select stored.* from read_parquet([{files}], hive_partitioning = false) as stored
+            semi join live on live.file = stored.file_index and live.day = stored.day {same_tag}"""
+        ).to_arrow_reader(ROW_GROUP_ROWS)
+        write_batches(root, task.target, batches.schema, batches, batches.schema.names)
