@@ -112,6 +112,12 @@ def test_arguments_may_come_from_the_rest_of_the_query(db):
         ("select avg((state = 'disturbed')::int) from nights", "not observed"),
         ("from events order by peak_slant_mm_km desc", "has a sign"),
         ("from ccdf('sim2', 'g', '2013-03-15', '2013-03-15', hours := [23, 0])", None),
+        ("from events where station in ('SIM2', 'sima')", "No station sima is loaded"),
+        ("select count(*) from time_step_gradients where kp between 5 and 9", "Kp and F10.7"),
+        (
+            "from events as e, stations as s where e.station = s.station and s.station = 'SIM2'",
+            None,
+        ),
         ("from stations as each, ccdf([each.station])", None),
         ("select sum(steps) from gradient_ccdf where season = 'all' and local_hour is null", None),
         ("select max(vtec_tecu) from vtec where above_mask and well_levelled", None),

@@ -7,7 +7,7 @@ import polars as pl
 import pytest
 
 import ionograd
-from ionograd.warehouse.storage.layers import LAYERS, OBSERVED
+from ionograd.warehouse.storage.layers import LAYERS, OBSERVED, STATION
 
 PINNED = Path(__file__).parents[1] / "expected" / "layers"
 SOLVED_LAYERS = [layer for layer in LAYERS if layer.relations]
@@ -36,17 +36,13 @@ def is_alike(totals, pinned):
 
 def unannounced(found, pinned):
     """The layers whose output differs while they and all that they read have their old versions."""
-    if not is_alike(found[OBSERVED.name]["totals"], pinned[OBSERVED.name]["totals"]):
+    old = [name for name in found if name in pinned]
+    changed = [name for name in old if not is_alike(found[name]["totals"], pinned[name]["totals"])]
+    raised = {name for name in old if found[name]["version"] != pinned[name]["version"]}
+    if OBSERVED.name in changed or STATION.name in raised:
         return []
-    raised = {name for name in found if found[name]["version"] != pinned[name]["version"]}
-    return [
-        name
-        for name in found
-        if not raised & {name, "station"}
-        and not is_alike(found[name]["totals"], pinned[name]["totals"])
-    ]
+    return [name for name in changed if name not in raised]
 
 
 def pin(name, found):
-    PINNED.mkdir(exist_ok=True)
     (PINNED / f"{name}.json").write_text(json.dumps(found, indent=1) + "\n")

@@ -8,13 +8,18 @@ from typing import NamedTuple
 
 import duckdb
 
-from ..storage.catalog import CATALOG, Connection
+from ..storage.catalog import CATALOG, Connection, scalar
 from .syntax import Tree, as_query, parsed, parts
 
 _ARGUMENTS = Path(__file__).parents[2] / "models" / "macros" / "arguments.toml"
 _MOST_VALUES = 10
 _ORDER = "order"  # stands for ORDER BY among the names of functions
 _EXTREMES = {"max", "arg_max", "max_by"}
+_EQUALITIES = ("COMPARE_EQUAL", "COMPARE_IN")
+_SIDES = ("left", "right", "input")
+_OF_INPUTS = {"files", "observations"}  # they also name stations that are not solved
+_DAYS_WITHOUT_INDICES = """select count(distinct day) from store.solved
+    anti join (from store.indices where kp_max is not null) using (day)"""
 
 
 class Pitfall(NamedTuple):
@@ -68,7 +73,7 @@ def warnings_for(db: Connection, query: str) -> list[str]:
     found = []
     for statement in db.extract_statements(query):
         tree = parsed(db, statement.query)
-        found += [*_idle_arguments(db, tree), *_pitfalls(tree)]
+        found += [*_idle_arguments(db, tree), *_pitfalls(tree), *_idle_filters(db, tree)]
     return list(dict.fromkeys([*found, *_other_warehouses(db)]))
 
 
@@ -80,10 +85,13 @@ def _columns(tree: object) -> set[str]:
     return {part["column_names"][-1].lower() for part in parts(tree) if "column_names" in part}
 
 
-def _pitfalls(tree: Tree) -> Iterator[str]:
+def _tables(tree: Tree) -> set[str]:
     tables = {part["table_name"].lower() for part in parts(tree) if "table_name" in part}
-    tables |= {call.get("function_name", "").lower() for call in _calls(tree)}
-    uses, named = list(_uses(tree)), _columns(tree)
+    return tables | {call.get("function_name", "").lower() for call in _calls(tree)}
+
+
+def _pitfalls(tree: Tree) -> Iterator[str]:
+    tables, uses, named = _tables(tree), list(_uses(tree)), _columns(tree)
     for pitfall in _PITFALLS:
         falls_in = any(
             function in pitfall.functions and columns & pitfall.columns
@@ -100,6 +108,33 @@ def _uses(tree: Tree) -> Iterator[tuple[str, set[str]]]:
         if "null_order" in part or "function_name" in part:
             sizes = [inner for inner in parts(part) if inner.get("function_name") == "abs"]
             yield part.get("function_name", _ORDER).lower(), _columns(part) - _columns(sizes)
+
+
+def _idle_filters(db: Connection, tree: Tree) -> Iterator[str]:
+    """Comparisons with what was never loaded, whose answer would pass for "none"."""
+    if _tables(tree) & _OF_INPUTS or _reads_elsewhere(db):
+        return
+    for part in (part for part in parts(tree) if str(part.get("type")).startswith("COMPARE_")):
+        sides = [*part.get("children", []), *(part[key] for key in _SIDES if key in part)]
+        columns = {side["column_names"][-1].lower() for side in sides if "column_names" in side}
+        codes = [side["literal"].get("text") for side in sides if "literal" in side]
+        if columns == {"station"} and part["type"] in _EQUALITIES:
+            unknown = (
+                "from unnest(?::varchar[]) as given (station) anti join store.sites using (station)"
+            )
+            for (code,) in db.execute(unknown, [[code for code in codes if code]]).fetchall():
+                yield f"No station {code} is loaded. The table `stations` lists those that are."
+        if columns & {"kp", "f107_sfu"} and (days := scalar(db, _DAYS_WITHOUT_INDICES)):
+            yield (
+                f"Kp and F10.7 are not loaded for {days:,} of the days, so this comparison leaves "
+                "their rows out. Load a file of space weather that covers them."
+            )
+
+
+def _reads_elsewhere(db: Connection) -> bool:
+    return scalar(
+        db, "select count(*) > 1 from duckdb_databases() where not internal and path != ''"
+    )
 
 
 def _idle_arguments(db: Connection, tree: Tree) -> Iterator[str]:

@@ -16,6 +16,7 @@ def assert_as_pinned(name, warehouse):
     assert not unannounced(found, pinned(name)), "Raise these layers' versions in layers.py."
     if os.environ.get("IONOGRAD_PIN_LAYERS"):
         pin(name, found)
+    assert found.keys() == pinned(name).keys()
     for layer, old in pinned(name).items():
         is_same = found[layer]["version"] == old["version"]
         assert is_same and is_alike(found[layer]["totals"], old["totals"]), (
