@@ -11,9 +11,10 @@ of freedom. The estimate is by iteratively reweighted least squares, in which ea
 Kalman smoother along the arcs.
 
 The prediction also tests the code. If it misses an arc throughout, the code is faulty, unless the
-range residual rules out so large an error. Then the arc sees a wall that no other satellite does,
-and keeps its code's level, as does any precise code that is not faulty. No arc is left with TEC
-that is clearly negative: if its code is precise its bias is too large, and otherwise it is raised.
+range residual rules out so large an error. Then the arc sees a wall that no other satellite does.
+It ignores the prediction, and also its links if they lie nearer to the prediction than to its code.
+A precise code that is not faulty gives the level alone. No arc is left with TEC that is clearly
+negative: if its code is precise its bias is too large, and otherwise it is raised.
 """
 
 from dataclasses import dataclass
@@ -95,14 +96,18 @@ def _faulty(arcs: ArcEvidence, predicted: Predicted, needed_tecu: Floats) -> Boo
 
 def _fit(arcs: ArcEvidence, predicted: Predicted, faulty: Bools) -> Levels:
     of_code = ~faulty * fill_nan(arcs.code_sigma_tecu**-2, 0)
-    free = (of_code < PRECISE_TECU**-2) & ~(_cleared(arcs, predicted) & (of_code > 0))
     link_tecu2, predicted_tecu2 = arcs.link_sigma_tecu**2, predicted.sigma_tecu**2
+    of_pass, pass_total = _from_neighbours(of_code, 0 * of_code, arcs.link_tecu, link_tecu2)
+    of_pass_tecu = pass_total / np.where(of_pass > 0, of_pass, 1)
+
+    # A wall may lie in the breaks. Then the links miss it, as the prediction does.
+    in_wall = _cleared(arcs, predicted) & (of_code > 0)
+    links_miss = np.abs(of_pass_tecu) > np.abs(of_pass_tecu - predicted.shift_tecu)
+    free = (of_code < PRECISE_TECU**-2) & ~(in_wall & links_miss)
+    poor = free & ~in_wall & (of_code + of_pass < 1 / np.maximum(predicted_tecu2, _POOR_TECU**2))
 
     # Heavy tails can give several solutions, so each arc starts from its surest observation.
-    of_pass, pass_total = _from_neighbours(of_code, 0 * of_code, arcs.link_tecu, link_tecu2)
-    poor = free & (of_code + of_pass < 1 / np.maximum(predicted_tecu2, _POOR_TECU**2))
     weights = np.array([of_code, of_pass * free, poor / predicted_tecu2])
-    of_pass_tecu = pass_total / np.where(of_pass > 0, of_pass, 1)
     starts_tecu = np.array([0 * of_pass_tecu, of_pass_tecu, predicted.shift_tecu])
     shift_tecu = np.choose(weights.argmax(axis=0), starts_tecu)
     weight, heavy_tecu2 = of_code, link_tecu2
