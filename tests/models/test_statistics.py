@@ -109,6 +109,7 @@ def real_nominal(tmp_path_factory):
     """Brasília on two quiet nights and one with bubbles, and a day at Diego Garcia."""
     root = tmp_path_factory.mktemp("nominal") / "warehouse"
     files = [outside("data/brasilia-2020"), outside("data/diego-garcia-2024")]
+    files += [outside("data/biases-2024/CAS0OPSRAP_20240100000_01D_01D_DCB.BIA.gz")]
     ionograd.load(files, root, systems="G")
     return root
 

@@ -278,6 +278,10 @@ def test_a_review_follows_its_event_and_survives_a_load_and_a_rebuild(
     assert rows(warehouse, linked) == [(joined["event_id"], tail, "current")]
 
     command_here("rebuild", "--event-threshold", "3000", "-w", warehouse)
+    ((wall, *rest),) = rows(warehouse, linked)
+    assert (wall[-2:], *rest) == ("-W", tail, "current")  # the same samples still make a wall
+
+    command_here("forget", "SIM2", "-w", warehouse)
     assert rows(warehouse, linked) == [(None, tail, "orphaned")]
     assert "1 orphaned review" in command_here("status", "-w", warehouse).stdout
 

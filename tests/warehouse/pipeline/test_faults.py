@@ -104,7 +104,7 @@ def test_a_dead_worker_is_replaced_and_a_deadly_job_is_named(tmp_path):
 
 def test_workers_start_with_ctrl_c_held_back():
     script = """import signal
-from ionograd.warehouse.pipeline.workers import LocalWorkers
+from ionograd.warehouse.pipeline.running.workers import LocalWorkers
 mask = lambda _: signal.pthread_sigmask(signal.SIG_BLOCK, [])
 workers = LocalWorkers(1)
 print(signal.SIGINT in dict(workers.run(mask, [0]))[0], signal.SIGINT in mask(0))

@@ -148,7 +148,7 @@ def test_a_finished_year_is_one_file_for_each_station(rolled):
     assert value(rolled, parts) == 1
 
 
-@pytest.mark.parametrize(("quiet_hour", "restless"), [(None, [("SIM2",)]), (40, [])])
+@pytest.mark.parametrize(("quiet_hour", "noisy"), [(None, [("SIM2",)]), (40, [])])
 def test_a_cluster_is_noisy_if_no_hour_of_a_margin_is_quiet(quiet_hour, noisy):
     with duckdb.connect() as db:
         db.execute(

@@ -105,7 +105,7 @@ def test_it_answers_untouched_and_after_stopped_loads_equals_a_new_one(tmp_path,
     assert "none is damaged" in said_by("check", "--repair", "-w", warehouse)
     assert modified_ns(warehouse) == before
 
-    for module, step in ((update, "choose_winners"), (draft, "replace_catalog")):
+    for module, step in ((update, "run_stages"), (draft, "replace_catalog")):
         with monkeypatch.context() as patched, pytest.raises(ZeroDivisionError):
             patched.setattr(module, step, lambda *_: 1 / 0)
             commands.rebuild(warehouse, {}, Execution())
