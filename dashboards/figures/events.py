@@ -1,5 +1,7 @@
 """Tables of events and their reviews."""
 
+from collections.abc import Sequence
+
 from ..data.columns import METHODS
 from ..data.selection import Selection
 from ..data.source import Snapshot
@@ -40,4 +42,16 @@ def reviews(source: Snapshot, chosen: Selection) -> Table:
         "Every verdict, with those that were superseded. An orphaned one has lost its event.",
         source.query("reviews", chosen),
         "No event here has been reviewed. Use the dashboard's Event review page.",
+    )
+
+
+def judged_together(source: Snapshot, ids: Sequence[str]) -> Table:
+    stations = tuple(sorted({each.split("-")[0] for each in ids}))
+    return Table(
+        "judged-together",
+        f"The {len(ids):,} that your verdict will judge",
+        "Each gets a review of its own, with your note. The charts show only the one that "
+        "is named above.",
+        source.query("judged_together", Selection(stations), ids=list(ids)),
+        hidden=("review_ids",),
     )

@@ -57,7 +57,7 @@ _PAGES = {
         "lat lon radius heading sigma threat inflation periods clock zone f107 processing sky "
         "tracked cell flown",
     ),
-    "review": _Page("Event review", page_review.page, "list method order event"),
+    "review": _Page("Event review", page_review.page, "list method order event also episode"),
     "quality": _Page("Data quality", page_quality.page),
     "sql": _Page("SQL", page_sql.page, "example query table"),
 }

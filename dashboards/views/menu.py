@@ -9,7 +9,7 @@ from .address import Parameters, parameters
 
 FILTERS = ("station", "from", "to")
 # What is picked from among the filtered data, and so goes when the filters change.
-PICKS = ("night", "hours", "satellite", "time", "event", "fit", "cell")
+PICKS = ("night", "hours", "satellite", "time", "event", "also", "episode", "fit", "cell")
 STATION_PICKS = (*PICKS, "at", "step", "join")
 SITE = ("lat", "lon", "radius")
 SITE_PAGES = ("threat", "airport")

@@ -4,6 +4,7 @@ from functools import partial
 
 import streamlit as st
 
+from ...warehouse.user.reviews import episode_events
 from ..data.columns import EVENT_METHODS, METHODS, written
 from ..figures import events, evidence
 from ..figures.checks import Event
@@ -20,7 +21,7 @@ _LISTS = {
     "All": ("unreviewed", "conflicting", "accepted", "rejected"),
 }
 _ORDERS = {"steepest": "Pairs, then steepest", "newest": "Newest", "reviewed": "Last reviewed"}
-_EVENT = ("event",)
+_EVENT = ("event", *verdicts.TOGETHER)
 
 
 def page(visit: Visit) -> None:
@@ -64,7 +65,7 @@ def page(visit: Visit) -> None:
     elif found := evidence.evidence_for(source, event_id):
         place = ids.index(event_id) if event_id in ids else -1
         others = [each for each in (*ids[place + 1 :], *ids) if each != event_id]
-        _event(visit, found, others[0] if others else None, place >= 0)
+        _event(visit, found, others, place >= 0)
     else:
         block("empty", f"There is no event {event_id}. Choose one from the list.")
 
@@ -73,28 +74,52 @@ def _choose_event(visit: Visit, asked: str, ids: tuple[str, ...]) -> str | None:
     """A link may name an event beyond the list. No other ever takes its place."""
     options = ids if asked in ("", *ids) else (asked, *ids)
     widget = partial(st.selectbox, "Event (or type any id)", options, accept_new_options=True)
-    return visit.controls.bind(widget, "event", asked or next(iter(ids), None))
+    return visit.controls.bind(widget, "event", asked or next(iter(ids), None), verdicts.TOGETHER)
 
 
-def _event(
-    visit: Visit, found: evidence.EvidencePage, following: str | None, is_listed: bool
-) -> None:
+def _event(visit: Visit, found: evidence.EvidencePage, others: list[str], is_listed: bool) -> None:
+    """`others` is the rest of the list, from the next one on."""
     event, reviews = found.event, found.reviews
     cards(found.facts, "compact")
     with st.container(key="event"):
         side, traces = st.columns([2, 3], gap="medium")
     with side, st.container(gap="xsmall"):
-        verdicts.show_form(visit, event["event_id"], reviews.result.frame, following)
+        form = st.container(gap="xsmall", key="judging")
         st.html(fragment("evidence", checks=found.checks))
         _front(visit, event)
+        ids = _choose_together(visit, event, others)
+        together = events.judged_together(visit.source, ids) if ids[1:] else None
+        following = next((each for each in others if each not in ids), None)
+        with form:
+            rows = together and together.result.frame
+            verdicts.show_form(visit, event["event_id"], reviews.result.frame, rows, following)
         link = "Link to this page", visit.review_link(event["event_id"])
         beyond = "" if is_listed else ". It is not in the list above."
         linked("caption", link, (beyond, None))
     with traces:
+        with st.container():  # so that the charts keep their places
+            if together:
+                visit.show(together)
         for figure in (*found.figures, evidence.witness_trace(visit.source, event)):
             visit.show(figure, names_filters=False)
     if not reviews.is_empty:
         visit.show(reviews)
+
+
+def _choose_together(visit: Visit, event: Event, others: list[str]) -> list[str]:
+    """The event, and those that get the same verdict."""
+    ids, controls = [event["event_id"]], visit.controls
+    if not visit.access.reviews:
+        return ids
+    label, unchosen = "Give the same verdict to", "No other of the list"
+    ids += controls.several(label, "also", list(dict.fromkeys(others)), placeholder=unchosen) or ()
+    label = "And to all of its episode that await a review"
+    if event["method"] != "wall" and controls.switch(label, "episode", False):
+        awaiting, _ = episode_events(visit.source.warehouse, event["episode_id"])
+        if set(awaiting) <= {event["event_id"]}:
+            block("caption", "No other event of its episode awaits a review.")
+        ids += awaiting
+    return list(dict.fromkeys(ids))
 
 
 def _front(visit: Visit, event: Event) -> None:

@@ -14,33 +14,43 @@ from ...warehouse.user.reviews import (
     VERDICTS,
     is_stored,
     login_name,
-    record_review,
+    record_reviews,
     withdraw_review,
 )
 from ..data.source import Snapshot
-from ..figures.evidence import evidence_for
 from .address import go
 from .text import block
 from .widgets import Visit
 
-_KEYS = {"accept": "A", "reject": "X", "skip": "S"}  # Streamlit keeps R for itself
+# Streamlit keeps R for itself. script.html holds the keys back until the event is on the screen.
+_KEYS = {"accept": "A", "reject": "X", "skip": "S"}
+TOGETHER = ("also", "episode")  # the parameters that choose what is judged with an event
 _COOKIE = "ionograd_reviewer"  # script.html sets it
 _ONE_AT_A_TIME = threading.Lock()  # a second click starts its run while the first still saves
 
 
 @dataclass(frozen=True)
 class _Shown:
-    """What was on the screen: an event, and the reviews of it that stood."""
+    """What was on the screen: an event, and each that is judged with the reviews that stood."""
 
     event_id: str
-    review_ids: tuple[str, ...]
+    seen: tuple[tuple[str, tuple[str, ...]], ...]
+
+    @property
+    def named(self) -> str:
+        others = len(self.seen) - 1
+        return f"{self.event_id} with {others:,} more" if others else self.event_id
 
 
 @dataclass(frozen=True)
 class _Made:
-    review_id: str
+    review_ids: list[str]
     verdict: str
     note: str
+
+
+def _turn_to(event_id: str | None) -> None:
+    go(dict.fromkeys(TOGETHER) | {"event": event_id})
 
 
 def _made() -> dict[_Shown, _Made]:
@@ -58,7 +68,14 @@ def show_progress(visit: Visit, counts: str) -> None:
             )
 
 
-def show_form(visit: Visit, event_id: str, history: pl.DataFrame, following: str | None) -> None:
+def show_form(
+    visit: Visit,
+    event_id: str,
+    history: pl.DataFrame,
+    together: pl.DataFrame | None,
+    following: str | None,
+) -> None:
+    """`together` has the rows of all that are judged, if that is more than the one event."""
     standing = history.filter(pl.col("state") != "superseded")
     for review in standing.to_dicts():
         said = f"{str(review['verdict']).capitalize()} by {review['reviewer']}"
@@ -67,16 +84,20 @@ def show_form(visit: Visit, event_id: str, history: pl.DataFrame, following: str
         off = "Reviews are off on this address. Start with --allow-reviews to record them."
         block("empty", off)
         return
-    shown = _Shown(event_id, tuple(sorted(standing["review_id"])))
+    seen = {event_id: standing["review_id"]}
+    if together is not None:
+        seen = dict(together["event_id", "review_ids"].rows())
+    shown = _Shown(event_id, tuple((each, tuple(sorted(ids))) for each, ids in seen.items()))
     st.session_state.setdefault("reviewer", _usual_reviewer(visit))
     with st.form("verdict", border=False, enter_to_submit=False), st.container(gap="xsmall"):
         with st.container(horizontal=True, gap="xsmall", wrap=False, key="decide"):
             for verdict, key in _KEYS.items():
+                is_for_several = together is not None and verdict in VERDICTS
                 # The key holds what is shown, so that a click can't go to anything else.
                 st.form_submit_button(
-                    verdict.capitalize(),
+                    verdict.capitalize() + f" all {len(seen):,}" * is_for_several,
                     key=f"{verdict}-{hash(shown)}",
-                    shortcut=key,
+                    shortcut=None if is_for_several else key,
                     on_click=_decide,
                     args=(visit, shown, verdict, following),
                     width="stretch",
@@ -104,7 +125,7 @@ def _decide(visit: Visit, shown: _Shown, verdict: str, following: str | None) ->
     state, event_id = st.session_state, shown.event_id
     if verdict not in VERDICTS:
         if following:
-            go({"event": following})
+            _turn_to(following)
         else:
             state["outcome"] = "done", "This is the only event left in the list."
         return
@@ -115,24 +136,20 @@ def _decide(visit: Visit, shown: _Shown, verdict: str, following: str | None) ->
         return
     state[f"note-{event_id}"] = ""
     with closing(Snapshot(visit.source.warehouse)) as source:
-        found = evidence_for(source, event_id)
-        history = found.reviews.result.frame.to_dicts() if found else []
-    against = [
-        review
-        for review in history
-        if review["state"] == "conflicting" and review["verdict"] != made.verdict
-    ]
-    if against:
-        other = against[0]
+        ids = [each for each, _ in shown.seen]
+        against = source.query("disagreeing_review", ids=ids, verdict=made.verdict).frame
+    if len(against):
+        other = against.row(0, named=True)
+        which = "this event" if other["event_id"] == event_id else other["event_id"]
         state["outcome"] = (
             "warning",
-            f"Meanwhile {other['reviewer']} {other['verdict']} this event, so the reviews "
+            f"Meanwhile {other['reviewer']} {other['verdict']} {which}, so the reviews "
             "conflict. It counts as real until someone reviews it again.",
         )
-        go({"event": event_id})
+        _turn_to(other["event_id"])
     else:
-        state["outcome"] = "done", f"{event_id} is {made.verdict}."
-        go({"event": following})
+        state["outcome"] = "done", f"{shown.named} is {made.verdict}."
+        _turn_to(following)
 
 
 def _record(visit: Visit, shown: _Shown, verdict: str) -> _Made:
@@ -143,11 +160,10 @@ def _record(visit: Visit, shown: _Shown, verdict: str) -> _Made:
         raise WarehouseError("Nothing was saved. Give your name as the reviewer.")
     with _ONE_AT_A_TIME:
         earlier = made.get(shown)
-        if not (earlier and is_stored(visit.source.warehouse, earlier.review_id)):
-            review_id = record_review(
-                visit.source.warehouse, shown.event_id, verdict, note, reviewer, shown.review_ids
-            )
-            made[shown] = _Made(review_id, VERDICTS[verdict], note)
+        warehouse = visit.source.warehouse
+        if not (earlier and is_stored(warehouse, earlier.review_ids[0])):
+            review_ids = record_reviews(warehouse, dict(shown.seen), verdict, note, reviewer)
+            made[shown] = _Made(review_ids, VERDICTS[verdict], note)
         return made[shown]
 
 
@@ -157,10 +173,10 @@ def _undo(visit: Visit) -> None:
         return
     shown, last = made.popitem()
     try:
-        withdraw_review(visit.source.warehouse, last.review_id)
+        withdraw_review(visit.source.warehouse, *last.review_ids)
     except WarehouseError as error:
         state["outcome"] = "warning", str(error)
     else:
-        state["outcome"] = "done", f"Your review of {shown.event_id} is undone."
+        state["outcome"] = "done", f"Your review of {shown.named} is undone."
         state[f"note-{shown.event_id}"] = last.note
-    go({"event": shown.event_id})
+    _turn_to(shown.event_id)

@@ -3,6 +3,7 @@
 import getpass
 import json
 import os
+import re
 from collections.abc import Mapping, Sequence
 from contextlib import closing, suppress
 from datetime import UTC, datetime
@@ -106,19 +107,40 @@ def _sights(warehouse: Path, ids: Sequence[str]) -> dict[str, dict[str, Any]]:
     return {sight["event_id"]: sight for sight in found}
 
 
-def withdraw_review(warehouse: Path, review_id: str) -> None:
-    """Undoes a slip of the hand: the reviews that it replaced stand again."""
+def is_episode(given: str) -> bool:
+    """An episode's id is a station and a time. An event's has a satellite between them."""
+    return re.fullmatch(r"\w+-\d{8}T\d{6}", given.strip().upper()) is not None
+
+
+def episode_events(warehouse: Path, episode_id: str) -> tuple[list[str], list[str]]:
+    """Its events that await a review, which a verdict on the episode takes, and its others."""
     with closing(connect(warehouse)) as db:
-        later = records(
-            db, "select reviewer from store.review_files where ? in replaces", review_id
+        found = db.execute(
+            """select event_id, review in ('unreviewed', 'conflicting') from events
+            where episode_id = upper(trim(?)) order by start_time, event_id""",
+            [episode_id],
+        ).fetchall()
+    if not found:
+        raise WarehouseError(
+            f"There is no episode {episode_id!r}. Take an episode_id from the table `events`."
         )
+    awaiting = [event_id for event_id, awaits in found if awaits]
+    return awaiting, [event_id for event_id, awaits in found if not awaits]
+
+
+def withdraw_review(warehouse: Path, *review_ids: str) -> None:
+    """Undoes a slip of the hand: the reviews that these replaced stand again."""
+    with closing(connect(warehouse)) as db:
+        query = "select reviewer from store.review_files where list_has_any(replaces, ?)"
+        later = records(db, query, list(review_ids))
     if later:
         raise WarehouseError(
             f"{later[0]['reviewer']} has since replaced that review, so it stays in the history. "
             "Review the event again."
         )
     try:
-        (_folder(warehouse) / f"{review_id}.json").unlink(missing_ok=True)
+        for review_id in review_ids:
+            (_folder(warehouse) / f"{review_id}.json").unlink(missing_ok=True)
     except OSError as error:
         raise WarehouseError(
             f"The review was not removed from {_folder(warehouse)} ({error.strerror}). "

@@ -82,3 +82,21 @@ from (select *, start_time::date as day from reviews)
 where state = 'unreadable' or {{ chosen.where("sight day") }}
 order by state in ('current', 'superseded'), reviewed_at desc
 limit {{ most_rows }}
+
+-- name: judged_together
+select event_id, abs(peak_slant_mm_km) as slant_mm_km, elevation_deg, local_time_h, unresolved,
+    review, review_ids
+from store.reviewed_events
+where event_id in {{ ids }} and station in {{ chosen.stations }}
+union all
+select wall_id, slant_mm_km, elevation_deg, local_time_h, false, review, review_ids
+from store.reviewed_walls
+where wall_id in {{ ids }} and station in {{ chosen.stations }}
+order by slant_mm_km desc nulls last, event_id
+
+-- name: disagreeing_review
+select event_id, reviewer, verdict
+from (from reviews union all by name from store.wall_reviews)
+where event_id in {{ ids }} and state = 'conflicting' and verdict != {{ verdict }}
+order by reviewed_at desc
+limit 1
