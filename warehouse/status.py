@@ -6,6 +6,8 @@ The command line imports this as it starts, so what is slow to import waits unti
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
+from itertools import groupby
 from pathlib import Path, PurePath
 from typing import TYPE_CHECKING
 
@@ -24,12 +26,23 @@ _OUTDATED = (
     "renew them; until then, pages and reports are slow."
 )
 _MISSING_ORBITS = """
-    select system, count(distinct day), min(day), max(day)
+    select system, list(distinct day order by day)
     from store.system_fates join coverage using (station, day)
     -- Many daily files end with the next day's first epoch, which is not worth a warning.
     where lacks_orbit and epochs_present > 1
     group by system order by system
 """
+_MOSTLY_LOST = """
+    select station, day, sum(without_orbit) / sum(observed) as orbit,
+        sum(without_signals) / sum(observed) as signals, sum(withheld) / sum(observed) as checks
+    from system_coverage join coverage using (station, day)
+    where epochs_present > 1
+    group by station, day
+    having orbit + signals + checks > 0.5
+    order by orbit + signals + checks desc, station, day
+"""
+_LOSSES = ("for lack of orbits", "for lack of a second frequency", "to a check that withheld them")
+_MOST_LOSSES = 10
 
 
 @dataclass(frozen=True)
@@ -51,6 +64,7 @@ def status_of(db: "Connection", warehouse: Path) -> Status:
         *failure_report(failure_lines(db)),
         *withheld_pair_lines(db),
         *station_table_lines(db, warehouse),
+        *_losses(db),
         *_missing_orbits(db),
         *([fault] if (fault := folder_fault(warehouse)) else _reviews(db)),
         *staleness_lines(warehouse),
@@ -111,12 +125,34 @@ def _notes(files: Sequence["FileStatus"]) -> list[str]:
     return lines
 
 
+def _losses(db: "Connection") -> list[str]:
+    """The station-days that lost over half of their observations, the worst first."""
+    days, lines = db.sql(_MOSTLY_LOST).fetchall(), []
+    for station, day, *shares in days[:_MOST_LOSSES]:
+        _, cause = max(zip(shares, _LOSSES, strict=True))
+        lost = f"{station} lost {sum(shares):.0%} of its observations on {day}"
+        lines.append(f"{lost}, mainly {cause}.")
+    if more := len(days[_MOST_LOSSES:]):
+        lines.append(f"{counted(more, 'more station-day')} lost over half: see system_coverage.")
+    return lines
+
+
 def _missing_orbits(db: "Connection") -> list[str]:
     return [
-        f"Orbits for system {system} are missing on {counted(days, 'day')} ({first} to {last}). "
+        f"Orbits for system {system} are missing on {counted(len(days), 'day')} ({_runs(days)}). "
         "Load navigation or SP3 files that hold them."
-        for system, days, first, last in db.sql(_MISSING_ORBITS).fetchall()
+        for system, days in db.sql(_MISSING_ORBITS).fetchall()
     ]
+
+
+def _runs(days: Sequence[date]) -> str:
+    """Like 2020-01-01 to 2020-01-03, 2020-10-29."""
+    runs = []
+    for _, run in groupby(enumerate(days), lambda each: each[1].toordinal() - each[0]):
+        first, *later = (day for _, day in run)
+        runs.append(f"{first} to {later[-1]}" if later else str(first))
+    more = len(runs[_MOST_LISTED:])
+    return ", ".join(runs[:_MOST_LISTED]) + ", and later ones in system_coverage" * bool(more)
 
 
 def _reviews(db: "Connection") -> list[str]:

@@ -1,7 +1,7 @@
 """What each column is called on a page, and how its numbers are written."""
 
 import calendar
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from datetime import date, datetime
 from typing import Any
 
@@ -37,6 +37,7 @@ WORDS = {
     "claim": {"at_most": "at most"},
 }
 SCIENTIFIC = ".1e"
+_MOST_NAMED = 8
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 # Formats are those that Python and Vega read alike. Any other column is named after itself.
@@ -217,6 +218,8 @@ def written(value: Any, column: str = "") -> str:
             return f"{value:%Y-%m-%d %H:%M:%S}"
         case date():
             return value.isoformat()
+        case list():
+            return ", ".join(written(each, column) for each in value)
     return WORDS.get(column, {}).get(value, str(value))
 
 
@@ -242,3 +245,10 @@ def counted(number: int, noun: str) -> str:
 def listed(words: Collection[str], last_joint: str = "and") -> str:
     *others, last = words
     return f"{', '.join(others)} {last_joint} {last}" if others else last
+
+
+def some_of(words: Sequence[str]) -> str:
+    """Listed, or the first few and the number of the rest."""
+    if len(words) <= _MOST_NAMED:
+        return listed(words)
+    return f"{', '.join(words[: _MOST_NAMED - 1])} and {len(words) - _MOST_NAMED + 1:,} more"

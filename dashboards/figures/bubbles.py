@@ -16,6 +16,7 @@ from ..data.source import Result, Snapshot
 from .exhibits import Figure, Table
 from .filters import filtered, ignored
 from .night import Night, Span
+from .overview import featured_note, lacking_note
 from .style import (
     BLUE,
     COLOURS,
@@ -43,6 +44,7 @@ _MARGIN = timedelta(minutes=25)  # shows the shoulders that the background rests
 _RULE = {"min_depth_tecu": 5, "min_observed_fraction": 0.8}
 _OBSERVED = f"searched through {_RULE['min_observed_fraction']:.0%} of 19:00 to 02:00"
 _DEEP = f"a bubble of {_RULE['min_depth_tecu']} TECU or more"
+_NO_RATE = f"No night was {_OBSERVED}, so there is no rate."
 _FLUXES = {"low": "under 100", "moderate": "100 to 150", "high": "from 150", "unknown": "unknown"}
 _OF_WHOLE_NIGHTS = ("systems", "hours")
 _UNSEARCHED = (
@@ -172,7 +174,7 @@ def summary(source: Snapshot, chosen: Selection) -> str:
     sentences = [
         f"Of {counted(int(observed), 'station-night')} {_OBSERVED}, {with_bubbles:,} had {_DEEP}."
         if observed
-        else f"No night was {_OBSERVED}, so there is no rate."
+        else _NO_RATE
     ]
     if left_out := int(rows["nights_left_out"].sum()):
         sentences.append(f"That leaves out {counted(left_out, 'station-night')} seen in part.")
@@ -183,23 +185,31 @@ def summary(source: Snapshot, chosen: Selection) -> str:
     return " ".join(sentences) + ignored(chosen, _OF_WHOLE_NIGHTS)
 
 
-def _featured(source: Snapshot, chosen: Selection) -> tuple[Selection, str]:
-    """No more stations than there are colours: those with the most nights of bubbles."""
-    totals = pl.col("nights_with_bubbles", "nights_observed").sum()
-    ranked = (
-        months(source, chosen)
-        .result.frame.group_by("station")
-        .agg(totals)
-        .sort("nights_with_bubbles", "nights_observed", "station", descending=[True, True, False])
-    )["station"]
+def _featured(
+    chosen: Selection, rows: pl.DataFrame, rank: pl.Expr, by: str, lack: str
+) -> tuple[Selection, str]:
+    """No more stations than there are colours, and words for the rest. Without a rank, no mark."""
+    ranks = rows.group_by("station").agg(rank=rank)
+    ranked = ranks.drop_nulls().sort("rank", "station", descending=[True, False])["station"]
     shown = tuple(sorted(ranked[: len(COLOURS)]))
-    note = f" These are the {len(shown)} of {len(ranked)} stations with the most bubble nights."
-    return replace(chosen, stations=shown), note if len(shown) < len(ranked) else ""
+    note = featured_note(ranked.to_list(), len(shown), by)
+    note += lacking_note(set(ranks["station"]) - set(ranked), lack)
+    return replace(chosen, stations=shown), note
+
+
+def _most_often(chosen: Selection, shares: pl.DataFrame, unit: str) -> tuple[Selection, str]:
+    rank = pl.when(pl.col("nights_observed").sum() > 0).then(pl.col("nights_with_bubbles").sum())
+    return _featured(chosen, shares, rank, f"the most {unit}s with bubbles", f"no observed {unit}")
+
+
+def _when_empty(source: Snapshot, chosen: Selection, if_searched: str) -> str:
+    return _UNSEARCHED if months(source, chosen).is_empty else if_searched
 
 
 @filtered(ignoring=_OF_WHOLE_NIGHTS)
 def occurrence(source: Snapshot, chosen: Selection) -> Figure:
-    chosen, note = _featured(source, chosen)
+    no_rate = _when_empty(source, chosen, _NO_RATE)
+    chosen, note = _most_often(chosen, months(source, chosen).result.frame, "night")
     result, stations = months(source, chosen).result, chosen.stations or ()
     figure = Figure(
         "bubble-occurrence",
@@ -208,7 +218,7 @@ def occurrence(source: Snapshot, chosen: Selection) -> Figure:
         f"observed if it was {_OBSERVED}; n counts those. "
         f"A month with no such night has no mark.{note}",
         result,
-        f"No night was {_OBSERVED}, so there is no rate." if stations else _UNSEARCHED,
+        no_rate,
     )
     labels = f"{list(calendar.month_abbr)}[datum.value]"
     names = f"slice({labels}, 0, width < 400 ? 1 : 3)"
@@ -217,7 +227,8 @@ def occurrence(source: Snapshot, chosen: Selection) -> Figure:
 
 @filtered(ignoring=_OF_WHOLE_NIGHTS)
 def by_hour(source: Snapshot, chosen: Selection) -> Figure:
-    chosen, note = _featured(source, chosen)
+    of_all = source.query("bubble_shares", chosen, by="local_hour", **_RULE).frame
+    chosen, note = _most_often(chosen, of_all, "hour")
     searched = f"{_RULE['min_observed_fraction']:.0%}"
     figure = Figure(
         "bubbles-by-hour",
@@ -236,7 +247,8 @@ def by_hour(source: Snapshot, chosen: Selection) -> Figure:
 
 @filtered(ignoring=_OF_WHOLE_NIGHTS)
 def by_flux(source: Snapshot, chosen: Selection) -> Figure:
-    chosen, note = _featured(source, chosen)
+    no_rate = _when_empty(source, chosen, _NO_RATE)
+    chosen, note = _most_often(chosen, months(source, chosen).result.frame, "night")
     result = source.query("bubble_shares", chosen, by="f107_class", **_RULE)
     is_unknown = "unknown" in result.column("f107_class")
     unknown = " Where F10.7 is not loaded, the flux of a night can't be told." * is_unknown
@@ -246,7 +258,7 @@ def by_flux(source: Snapshot, chosen: Selection) -> Figure:
         f"The share of observed nights with {_DEEP}, by the F10.7 of their evening, with 95% "
         f"limits; n counts those nights. The classes may differ in their seasons.{unknown}{note}",
         result,
-        f"No night was {_OBSERVED}, so there is no rate." if chosen.stations else _UNSEARCHED,
+        no_rate,
     )
     classes = list(_FLUXES)[: None if is_unknown else -1]
     place = pl.col("f107_class").replace_strict(classes, [*range(len(classes))])
@@ -293,7 +305,12 @@ def _shares(
 
 @filtered(ignoring=_OF_WHOLE_NIGHTS)
 def depths(source: Snapshot, chosen: Selection) -> Figure:
-    chosen, note = _featured(source, chosen)
+    nothing = _when_empty(source, chosen, f"No bubble was found, and no night was {_OBSERVED}.")
+    is_known = pl.col("observed") | (pl.col("bubbles") > 0)
+    deepest_tecu = pl.col("max_depth_tecu").fill_null(0).filter(is_known).max()
+    of_all = source.query("bubble_nights", chosen, **_RULE).frame
+    lack = "no bubble and no observed night"
+    chosen, note = _featured(chosen, of_all, deepest_tecu, "the deepest bubbles", lack)
     result, stations = source.query("bubble_nights", chosen, **_RULE), chosen.stations or ()
     figure = Figure(
         "bubble-depths",
@@ -302,9 +319,9 @@ def depths(source: Snapshot, chosen: Selection) -> Figure:
         "night with none. A night seen in part is pale, since its deepest may have been missed, "
         f"and has no mark if it showed no bubble.{note}",
         result,
-        f"No bubble was found, and no night was {_OBSERVED}." if stations else _UNSEARCHED,
+        nothing,
     )
-    known = result.frame.filter(pl.col("observed") | (pl.col("bubbles") > 0))
+    known = result.frame.filter(is_known)
     if known.is_empty():
         return figure
     top_tecu = max(10, 1.05 * (largest(known, "max_depth_tecu") or 0))

@@ -6,12 +6,19 @@ from dataclasses import replace
 import altair as alt
 import polars as pl
 
-from ..data.columns import SEASONS, SYSTEMS, written
+from ..data.columns import BOUNDS, SEASONS, SYSTEMS, written
 from ..data.selection import Selection, literal
 from ..data.source import Snapshot
 from .exhibits import Figure, Table
 from .filters import filtered
-from .overview import conditions, featured, joined_note, rejected_note
+from .overview import (
+    conditions,
+    featured,
+    joined_note,
+    lacking_note,
+    other_steps_note,
+    rejected_note,
+)
 from .style import (
     COLOURS,
     MUTED,
@@ -49,6 +56,8 @@ def daily_vtec(source: Snapshot, chosen: Selection) -> Figure:
     chosen, note = featured(source, chosen)
     result = source.query("daily_vtec", chosen, most_days=_MOST_DAYS)
     frame, stations = result.frame, chosen.stations or ()
+    note += lacking_note(set(stations) - set(frame["station"]), "no well-levelled arc")
+    stations = [station for station in stations if station in frame["station"]]
     hours = "" if chosen.hours is None else " in the chosen hours"
     is_full = _MOST_DAYS in frame.group_by("station").len()["len"]
     thinned = f" Of more than {_MOST_DAYS} days, the highest of every few is drawn." * is_full
@@ -85,7 +94,9 @@ def ccdf(
     limits: Table | None = None,
 ) -> Figure:
     """`limits` is a `tail` table, whose confidence limits go on the stations' curves."""
-    chosen, note = featured(source, chosen, step_s) if by == "station" else (chosen, "")
+    note = other_steps_note(source, chosen, step_s)
+    if by == "station":
+        chosen, note = featured(source, chosen, step_s)
     curve, labels = CURVES[by]
     pool = literal([name for name in ("station", "system") if name != by])
     result = source.query("ccdf", chosen, step_s=step_s, by=by, curve=curve, pool=pool)
@@ -127,7 +138,8 @@ def ccdf(
             figure = replace(figure, caption=f"{figure.caption} Upright bars are 95% limits.")
     if not bounds.frame.is_empty():
         more["bounds"] = bounds
-        rule = data("bounds").encode(x="low_mm_km:Q", y=alt.value(0))
+        drawn["named"] = bounds.frame.select("low_mm_km", pl.col("bound").replace(BOUNDS))
+        rule = data("named").encode(x="low_mm_km:Q", y=alt.value(0))
         layers += [
             rule.mark_rule(color=MUTED, strokeDash=[5, 4]).encode(y2=alt.value("height")),
             rule.mark_text(align="right", baseline="top", dx=-4).encode(text="bound:N"),

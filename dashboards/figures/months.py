@@ -9,7 +9,7 @@ from ..data.selection import Selection
 from ..data.source import Result, Snapshot
 from .exhibits import Figure
 from .filters import filtered, ignored
-from .overview import conditions, featured_note, joined_note, rejected_note
+from .overview import conditions, featured_note, joined_note, other_steps_note, rejected_note
 from .style import HEAT, PALE, PAPER, POWER_LABELS, data, decades, smallest, tooltips
 
 _MOST_ROWS = 36  # unless one station has more
@@ -49,7 +49,8 @@ def _rows(source: Snapshot, chosen: Selection, step_s: float | None) -> _Rows:
     shown = ranked["station"][: max((ranked["len"].cum_sum() <= _MOST_ROWS).sum(), 1)].to_list()
     own = months.filter(pl.col("station").is_in(shown)).sort("station", "month_start")
     note = " A row is one station's month, by GPS days. Blank is not observed."
-    note += featured_note(len(shown), len(ranked))
+    note += featured_note(ranked["station"].to_list(), len(shown))
+    note += other_steps_note(source, chosen, step_s)
     labels = own.select(_LABEL).to_series().to_list()
     return _Rows(replace(chosen, stations=tuple(sorted(shown))), labels, note)
 

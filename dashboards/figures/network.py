@@ -89,7 +89,8 @@ def _when(network: Network, instant: datetime, result: Result) -> str:
     night, stations = network.night, result.frame["station"].n_unique()
     return (
         f"From {counted(stations, 'station')}, at {instant + night.ahead:%H:%M} local time at "
-        f"{night.station} ({instant:%Y-%m-%d %H:%M:%S} GPS time)."
+        f"{night.station} ({instant:%Y-%m-%d %H:%M:%S} GPS time). Stations over {_REACH_KM:,} km "
+        "from it are left out."
     )
 
 

@@ -1,11 +1,13 @@
 """The stations and their coverage."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
 import altair as alt
 
 from ...warehouse.query.cautions import caution_sentences, cautions_sql
+from ..data.columns import some_of
 from ..data.selection import Selection
 from ..data.source import Snapshot
 from .exhibits import Figure, Table
@@ -24,11 +26,33 @@ def featured(
     """No more stations than there are colours, and the words that say so if some are left out."""
     ranked = source.query("stations_by_gradient", chosen, step_s=step_s).column("station")
     shown = tuple(sorted(ranked[: len(COLOURS)]))
-    return replace(chosen, stations=shown), featured_note(len(shown), len(ranked))
+    note = featured_note(ranked, len(shown)) + other_steps_note(source, chosen, step_s)
+    return replace(chosen, stations=shown), note
 
 
-def featured_note(shown: int, of: int) -> str:
-    return f" These are the {shown} of {of} stations with the steepest gradients." * (shown < of)
+def featured_note(ranked: Sequence[str], shown: int, by: str = "the steepest gradients") -> str:
+    if len(ranked) <= shown:
+        return ""
+    return (
+        f" These are the {shown} of {len(ranked)} stations with {by}, which leaves out "
+        f"{some_of(ranked[shown:])}."
+    )
+
+
+def lacking_note(stations: Iterable[str], lack: str) -> str:
+    codes = sorted(stations)
+    return f" Left out, with {lack}: {some_of(codes)}." if codes else ""
+
+
+def other_steps_note(source: Snapshot, chosen: Selection, step_s: float | None) -> str:
+    """Names the stations whose steps are all of another length."""
+    if step_s is None:
+        return ""
+    every, drawn = (
+        set(source.query("stations_by_gradient", chosen, step_s=length_s).column("station"))
+        for length_s in (None, step_s)
+    )
+    return lacking_note(every - drawn, f"no steps of {step_s:g} s")
 
 
 def conditions(source: Snapshot, step_s: float | None = None) -> str:

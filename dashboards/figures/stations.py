@@ -14,6 +14,7 @@ from ..data.source import Snapshot
 from .exhibits import Figure
 from .filters import filtered
 from .maps import SURROUND, View, base_map
+from .overview import lacking_note
 from .style import BLUE, INK, PAPER, VERMILION, data, largest, tooltips
 
 _HEIGHT_PX, _WORLD_HEIGHT_PX = 400, 280
@@ -62,11 +63,12 @@ def station_map(source: Snapshot, chosen: Selection, site: Vicinity | None = Non
         .encode(**view.position(), text="label:N")
     )
     names.mark.dx, names.mark.dy = alt.ExprRef("datum.dx_px"), alt.ExprRef("datum.dy_px")
+    unplaced = lacking_note(set(result.frame["station"]) - set(places["station"]), "no position")
     is_flat = view.half_width_deg * view.squeeze > 2 * view.half_height_deg
     return replace(
         figure,
         caption=f"{caption}Stations on one spot share a label, and a label with no room is left "
-        "out. Coastlines: GSHHG.",
+        f"out.{unplaced} Coastlines: GSHHG.",
         chart=alt.layer(
             *layers, dots, names, height=_WORLD_HEIGHT_PX if is_flat else _HEIGHT_PX, view=SURROUND
         ),

@@ -1,5 +1,6 @@
 """The steepest time step, which a reviewer's rejection passes on to the next."""
 
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
@@ -16,6 +17,24 @@ Step = dict[str, Any]
 def recounted_days(source: Snapshot, chosen: Selection) -> dict[str, list[date]]:
     """Each station's days whose stored maximum may be a rejected event's, and would matter."""
     return dict(source.query("days_to_recount", chosen).frame.iter_rows())
+
+
+def stations_with_nights(source: Snapshot, chosen: Selection) -> tuple[str, ...]:
+    """The steepest first."""
+    values = {"any_day": _any_day(chosen), "recounted": recounted_days(source, chosen)}
+    return source.query("stations_with_nights", chosen, **values).column("station")
+
+
+def nights(source: Snapshot, chosen: Selection, station: str) -> pl.DataFrame:
+    """A station's, the steepest first."""
+    own = replace(chosen, stations=(station,))
+    days = source.query("days_with_rejections", station=station).column("day")
+    recounted = {station: days} if days else {}
+    return source.query("nights_of_station", own, any_day=_any_day(own), recounted=recounted).frame
+
+
+def _any_day(chosen: Selection) -> Selection:
+    return replace(chosen, first_day=None, last_day=None)
 
 
 @filtered()

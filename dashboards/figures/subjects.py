@@ -253,8 +253,8 @@ def _around(chosen: Selection, evening: date) -> Selection:
 
 
 def _seen(source: Snapshot, chosen: Selection, station: str, evening: date) -> list[dict[str, Any]]:
-    own = replace(_around(chosen, evening), stations=(station,))
-    return source.query("nights_of_station", own).frame.filter(night=evening).to_dicts()
+    nights = steepest.nights(source, _around(chosen, evening), station)
+    return nights.filter(night=evening).to_dicts()
 
 
 def an_event(source: Snapshot, filters: Filters) -> Subject:

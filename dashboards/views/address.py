@@ -76,6 +76,8 @@ class Controls:
         self._keys: dict[str, str] = state["keys"]
         self._notices = st.container(gap="xsmall", key="notices")
         self._corrected: dict[str, object] = {}
+        self._sections: list[str] = []
+        self._open = [name.lower() for name in self.items("open") if name.lower() != "none"]
 
     def refuse(self, name: str, texts: Iterable[str], why: str, kept: object = None) -> None:
         """Says that part of the URL has no effect. The next change takes it out."""
@@ -106,14 +108,15 @@ class Controls:
         value: Any,
         resets: Sequence[str] = (),
         spell: Callable[[Any], object] = lambda value: value,
+        part: str = "",
     ) -> Any:
-        """Draws the widget at this value."""
+        """Draws the widget at this value. `part` tells apart the widgets of one parameter."""
         state = st.session_state
-        key = self._keys.get(name)
+        key = self._keys.get(name + part)
         # A new widget, where the URL has moved under the old one: the browser may yet send the
         # old value, which on the same widget would pass for a change.
         if key is None or key not in state or state[key] != value:
-            key = self._keys[name] = f"{name}-{uuid4().hex}"
+            key = self._keys[name + part] = f"{name}-{uuid4().hex}"
             state[key] = value
 
         known = value
@@ -127,6 +130,30 @@ class Controls:
 
         widget(key=key, on_change=changed)
         return value
+
+    def section(
+        self, title: str, name: str, draw: Callable[[], None], controls: Sequence[str] = ()
+    ) -> None:
+        """A part of the page that is computed only while it is open.
+
+        Unless the URL says what is open, it opens when the URL sets one of its `controls`.
+        """
+        if "open" not in self.given and self.given.keys() & set(controls):
+            self._open.append(name)
+            self._corrected["open"] = self._open
+        self._sections.append(name)
+        is_open = name in self._open or "all" in self._open
+
+        def expander(**binding: Any) -> None:
+            with st.expander(title, is_open, **binding):
+                if is_open:
+                    draw()
+
+        def opened(now: bool) -> list[str]:
+            names = self._sections if "all" in self._open else self._open
+            return [each for each in names if each != name] + [name] * now or ["none"]
+
+        self.bind(expander, "open", is_open, spell=opened, part=name)
 
     def one(
         self,

@@ -47,7 +47,7 @@ _PAGES = {
     "climatology": _Page(
         "Climatology",
         page_statistics.climatology_page,
-        "system season hour step join rejected over by",
+        " ".join(page_statistics.STEP_CONTROLS),
     ),
     "night": _Page("A night", page_night.page, "at system night step hours satellite time"),
     "threat": _Page("Threat model", page_threat.page, "lat lon radius bound time p nominal fit"),
@@ -104,8 +104,8 @@ def _filters(source: Snapshot, controls: Controls) -> Selection:
     known = source.query("stations", Selection()).column("station")
     return Selection(
         controls.several("Stations", "station", known, resets=STATION_PICKS),
-        controls.day("From", "from", PICKS),
-        controls.day("To", "to", PICKS),
+        controls.day("From (GPS day)", "from", PICKS),
+        controls.day("To (GPS day)", "to", PICKS),
     )
 
 
@@ -117,7 +117,7 @@ def _show(access: Access, path: str) -> None:
     st.title(page.title, anchor=False)
     controls = Controls(path)
     for name, values in controls.given.items():
-        if name not in (*FILTERS, *page.parameters.split()):
+        if name not in (*FILTERS, "open", *page.parameters.split()):
             controls.refuse(name, values, "which means nothing to this page")
     try:
         with closing(_CachedSource(warehouse)) as source:

@@ -8,10 +8,10 @@ from functools import partial
 import streamlit as st
 
 from ..data.columns import written
-from ..figures import bubbles, drift, network, night
+from ..figures import bubbles, drift, network, night, steepest
 from .address import go
 from .text import block, linked
-from .widgets import Visit, choose_step, choose_systems, has_data
+from .widgets import Visit, choose_step, choose_systems, say_why_empty
 
 # Minutes count from the midnight before the evening, as the hours of a Night do.
 _NOON_MIN, _DAY_MIN, _NOTCH_MIN = 720, 1440, 5
@@ -22,18 +22,18 @@ _STEEPEST = "The steepest step"
 
 
 def page(visit: Visit) -> None:
-    if not has_data(visit.source, visit.chosen):
-        return
     source, controls = visit.source, visit.controls
+    if not (stations := steepest.stations_with_nights(source, visit.chosen)):
+        say_why_empty(source, visit.chosen)
+        return
     row = st.container(horizontal=True, key="controls")
     with row:
-        stations = source.query("stations_by_gradient", visit.chosen).column("station")
         station = controls.one("Station", "at", stations, resets=("night", *_OF_THE_NIGHT))
         systems = choose_systems(visit, ("step", "satellite"))
     chosen = replace(visit.chosen, stations=(station,), systems=systems)
-    if not has_data(source, chosen):
+    if (nights := steepest.nights(source, chosen, station)).is_empty():
+        say_why_empty(source, chosen)
         return
-    nights = source.query("nights_of_station", chosen).frame
     with row:
         evenings = nights["night"].to_list()
         evening = controls.one("Night, the steepest first", "night", evenings, resets=_OF_THE_NIGHT)
@@ -63,13 +63,29 @@ def _night(visit: Visit, whole: night.Night, usual_h: tuple[float, float]) -> No
     block("caption", bubbles.night_sentence(shown))
     visit.show(night.vtec(shown, satellites), "Step")
     visit.show(night.gradients(shown, satellites))
+    minutes = range(start_min, end_min, _NOTCH_MIN)
+    section = visit.controls.section
+    section("ROTI and pierce points", "roti", partial(_irregularities, visit, shown))
+    section("The network", "network", partial(_network, visit, shown, minutes), ["time"])
+    section("The drift", "drift", partial(_drift, visit, shown))
+    section("Plasma bubbles", "bubbles", partial(_bubbles, visit, shown))
+
+
+def _irregularities(visit: Visit, shown: night.Night) -> None:
     visit.show(night.roti(shown), "Step or Satellites in colour")
     visit.show(night.tracks(shown), "Satellites in colour")
-    _network(visit, shown, range(start_min, end_min, _NOTCH_MIN))
-    if not (speeds := drift.speeds(shown)).is_empty:
-        visit.show(speeds, "Systems, Step or Satellites in colour")
+
+
+def _drift(visit: Visit, shown: night.Night) -> None:
+    visit.show(speeds := drift.speeds(shown), "Systems, Step or Satellites in colour")
+    if not speeds.is_empty:
         visit.show(drift.overlay(shown), "Step or Satellites in colour")
-    if not (found := bubbles.night_table(shown)).is_empty:
+
+
+def _bubbles(visit: Visit, shown: night.Night) -> None:
+    if (found := bubbles.night_table(shown)).is_empty:
+        block("empty", bubbles.night_sentence(shown))
+    else:
         visit.show(bubbles.deepest_of_night(shown), "Step or Satellites in colour")
         visit.show(found, "Step or Satellites in colour")
 

@@ -28,16 +28,25 @@ def page(visit: Visit) -> None:
     _show_status(_status(visit.state, source.warehouse))
     if not (troubled := quality.troubled_files(source)).is_empty:
         visit.show(troubled)
+    section = visit.controls.section
     if has_data(source, chosen):
         visit.show(quality.systems(source, chosen))
-        visit.show(quality.steps(source, chosen))
-        visit.show(quality.rejected_by_hour(source, chosen))
-        visit.show(quality.doubtful_tail(source, chosen))
-        visit.show(against_maps := levels.against_maps(source, chosen))
-        if not against_maps.is_empty:
-            visit.show(levels.map_table(source, chosen))
-        visit.show(quality.biases(source, chosen))
-    visit.show(quality.files(source, chosen), "From or To")
+        section("Slips and doubtful steps", "steps", lambda: _steps(visit))
+        section("Levels and biases", "levels", lambda: _levels(visit))
+    section("Every file", "files", lambda: visit.show(quality.files(source, chosen), "From or To"))
+
+
+def _steps(visit: Visit) -> None:
+    for make in (quality.steps, quality.rejected_by_hour, quality.doubtful_tail):
+        visit.show(make(visit.source, visit.chosen))
+
+
+def _levels(visit: Visit) -> None:
+    source, chosen = visit.source, visit.chosen
+    visit.show(against_maps := levels.against_maps(source, chosen))
+    if not against_maps.is_empty:
+        visit.show(levels.map_table(source, chosen))
+    visit.show(quality.biases(source, chosen))
 
 
 def _show_status(status: Status) -> None:
@@ -47,4 +56,5 @@ def _show_status(status: Status) -> None:
         if attention := [*status.troubled_files, *status.advice]:
             block("warning", "\n".join(attention))
         if status.notes:
+            block("caption", "Notes on files that are loaded:")
             st.html(fragment("notes", items=status.notes))

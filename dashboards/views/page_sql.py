@@ -52,7 +52,7 @@ def _console(visit: Visit) -> None:
     if query is not None:
         answer = _answered(visit, query, limits)
         if isinstance(answer, Answer):
-            _show_answer(answer)
+            _show_answer(answer, visit.file_name("query"))
         else:
             block("warning code", answer)
 
@@ -75,7 +75,7 @@ def _answered(visit: Visit, query: str, limits: Limits) -> Answer | str:
     return answer
 
 
-def _show_answer(answer: Answer) -> None:
+def _show_answer(answer: Answer, file_name: str) -> None:
     def as_csv() -> str:
         file = io.StringIO()
         write_csv(answer.names, answer.rows, file)
@@ -87,7 +87,7 @@ def _show_answer(answer: Answer) -> None:
     first = f" The first {_SHOWN_ROWS:,} are shown." if answer.rows[_SHOWN_ROWS:] else ""
     with st.container(horizontal=True, vertical_alignment="center"):
         block("caption", f"{counted(len(answer.rows), 'row')}{more}.{first}")
-        st.download_button("Download CSV", as_csv, "query.csv", "text/csv", on_click="ignore")
+        st.download_button("Download CSV", as_csv, file_name, "text/csv", on_click="ignore")
     rows = answer.rows[:_SHOWN_ROWS]
     head = [(_kind(*(row[at] for row in rows)), name) for at, name in enumerate(answer.names)]
     table = fragment("table", head=head, rows=[map(_cell, row) for row in rows])
@@ -102,9 +102,21 @@ def _cell(value: Any) -> tuple[str, str, None]:
     """With every digit, which Streamlit's grid would round."""
     if value is None:
         return "null", "null", None
-    text = str(value).lower() if isinstance(value, bool) else str(value)
+    text = _spelled(value)
     shown = text[:_SHOWN_CHARACTERS] + ("…" if text[_SHOWN_CHARACTERS:] else "")
     return _kind(value), shown, None
+
+
+def _spelled(value: Any) -> str:
+    """As DuckDB writes it."""
+    match value:
+        case None | bool():
+            return "null" if value is None else str(value).lower()
+        case list() | tuple():
+            return f"[{', '.join(map(_spelled, value))}]"
+        case dict():
+            return "{" + ", ".join(f"{key}: {_spelled(each)}" for key, each in value.items()) + "}"
+    return str(value)
 
 
 def _schema(visit: Visit) -> None:

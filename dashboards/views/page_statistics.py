@@ -12,6 +12,7 @@ from ..figures import bubbles, climatology, levels, months, overview, stations, 
 from .text import block, cards
 from .widgets import Visit, choose_step, choose_systems, has_data
 
+STEP_CONTROLS = ("system", "season", "hour", "step", "join", "rejected", "over", "by")
 _HOURS = [*range(18, 24), *range(18)]
 _OF_GRADIENTS = "Threshold, One curve per or rejected events"
 _THRESHOLDS_MM_KM = (50, 100, 200, 300, 400)
@@ -43,13 +44,16 @@ def overview_page(visit: Visit) -> None:
     )
     left, right = st.columns(2, gap="large")
     with left:
-        visit.show(stations.station_map(source, chosen), "From or To")
+        visit.show(stations.station_map(source, chosen))
     with right:
         commonest_s = source.query("steepest_by_step", chosen).row["step_s"]
         visit.show(climatology.ccdf(source, chosen, commonest_s))
     visit.show(climatology.daily_vtec(source, chosen))
-    visit.show(overview.study_table(source, chosen))
-    visit.show(overview.coverage_calendar(source, chosen))
+    section = visit.controls.section
+    section("By station", "stations", lambda: visit.show(overview.study_table(source, chosen)))
+    section(
+        "Days with data", "coverage", lambda: visit.show(overview.coverage_calendar(source, chosen))
+    )
 
 
 def _steepest_card(step: dict[str, Any]) -> tuple[str, str, str]:
@@ -62,13 +66,23 @@ def _steepest_card(step: dict[str, Any]) -> tuple[str, str, str]:
 
 
 def climatology_page(visit: Visit) -> None:
-    source, controls = visit.source, visit.controls
-    if not has_data(source, visit.chosen):
+    source, chosen, section = visit.source, visit.chosen, visit.controls.section
+    if not has_data(source, chosen):
         return
-    visit.show(climatology.daily_vtec(source, visit.chosen))
-    visit.show(levels.minute_vtec(source, visit.chosen))
-    _bubbles(visit)
-    st.header("Time-step gradients", anchor=False)
+    visit.show(climatology.daily_vtec(source, chosen))
+    section(
+        "Vertical TEC through the day",
+        "minutes",
+        lambda: visit.show(levels.minute_vtec(source, chosen)),
+    )
+    section("Plasma bubbles", "bubbles", lambda: _bubbles(visit))
+    section(
+        "Time-step gradients, by season and hour", "gradients", lambda: _steps(visit), STEP_CONTROLS
+    )
+
+
+def _steps(visit: Visit) -> None:
+    source, controls = visit.source, visit.controls
     with st.container(horizontal=True, key="controls"):
         chosen = replace(
             visit.chosen,
@@ -95,7 +109,6 @@ def _gradients(visit: Visit, chosen: Selection) -> None:
     tail = climatology.tail(source, chosen, [threshold], step_s)
     visit.show(climatology.ccdf(source, chosen, step_s, by, tail))
     visit.show(tail, "One curve per")
-    st.header("Seasons and hours", anchor=False)
     left, right = st.columns(2, gap="large")
     with left:
         visit.show(months.vtec_by_month_and_hour(source, chosen, step_s), _OF_GRADIENTS)
@@ -107,7 +120,6 @@ def _gradients(visit: Visit, chosen: Selection) -> None:
 
 def _bubbles(visit: Visit) -> None:
     source, chosen = visit.source, visit.chosen
-    st.header("Plasma bubbles", anchor=False)
     by_month = bubbles.months(source, chosen)
     if by_month.is_empty:
         visit.show_nothing(by_month.when_empty)

@@ -1,6 +1,7 @@
 """The page Threat model."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -36,7 +37,10 @@ def page(visit: Visit) -> None:
     show_cautions(cautions(source, chosen))
     if has_data(source, chosen):
         _pairs(visit, model)
-        _sigma_vig(visit, chosen)
+        nominal = partial(_sigma_vig, visit, chosen)
+        visit.controls.section(
+            "Nominal gradients", "nominal", nominal, ("time", "p", "nominal", "fit")
+        )
 
 
 def _starting_station(visit: Visit) -> dict[str, Any] | None:
@@ -78,15 +82,28 @@ def _pairs(visit: Visit, model: threat.Threat) -> None:
         cards(_cards(visit, model))
         block("caption", model.grounds)
         visit.show(threat_space.figure(model))
+    section = visit.controls.section
+    section("The worst events and walls", "worst", partial(_worst, visit, model))
+    if model.worst:
+        section("By elevation and local time", "model", partial(_model, visit, model))
+    if model.has_evidence:
+        verdicts = threat.verdict_table(model.question, model.verdicts, model.chosen.stations)
+        section("By season and period", "verdicts", partial(visit.show, verdicts))
+    section("Fronts and station pairs", "pairs", partial(_fronts, visit, model))
+
+
+def _worst(visit: Visit, model: threat.Threat) -> None:
     if not (events := _worst_events(model)).is_empty:
         visit.show(events, "Bound")
-    if not (walls := threat.walls_table(model)).is_empty:
-        visit.show(walls, "Bound")
-    if model.worst:
-        visit.show(threat.threat_grid(model))
-        visit.show(threat.threat_table(model))
-    if model.has_evidence:
-        visit.show(threat.verdict_table(model.question, model.verdicts, model.chosen.stations))
+    visit.show(threat.walls_table(model), "Bound")
+
+
+def _model(visit: Visit, model: threat.Threat) -> None:
+    visit.show(threat.threat_grid(model))
+    visit.show(threat.threat_table(model))
+
+
+def _fronts(visit: Visit, model: threat.Threat) -> None:
     if model.worst:
         visit.show(threat.fronts(model), "Bound")
     visit.show(threat.pairs(model), "Bound")
@@ -127,7 +144,6 @@ def _worst_events(model: threat.Threat) -> Table:
 
 def _sigma_vig(visit: Visit, of_site: Selection) -> None:
     controls = visit.controls
-    st.header("Nominal gradients", anchor=False)
     with st.container(horizontal=True, vertical_alignment="bottom", key="controls-nominal"):
         hours = controls.one("Local time", "time", list(_HOURS), resets=("fit",))
         probability = controls.one("Out to probability", "p", _PROBABILITIES, "{:g}".format, 1e-4)

@@ -4,7 +4,7 @@ import json
 import zlib
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 from urllib.parse import urlencode
@@ -17,6 +17,7 @@ from ..data.selection import Selection
 from ..data.source import Result, Snapshot
 from ..figures.exhibits import Figure, Table, csv_text, html_table
 from ..figures.filters import why_empty
+from ..figures.overview import simulated_notice
 from ..figures.registry import chart_name
 from ..markup import fragment
 from ..server import Access
@@ -25,6 +26,10 @@ from .menu import PICKS
 from .text import block
 
 MOST_ROWS = 500
+_GPS_DAYS = (
+    " From and To are GPS days, which begin at midnight in Greenwich. In the Americas, most of a "
+    "night lies on the GPS day after its evening."
+)
 
 
 @dataclass(frozen=True)
@@ -63,10 +68,17 @@ class Visit:
         listed = {"list": "All"} | ({"method": "wall"} if is_wall(event_id) else {})
         return "review?" + urlencode(kept | listed | {"event": event_id}, doseq=True)
 
+    def file_name(self, stem: str) -> str:
+        is_simulated = simulated_notice(self.source, Selection()) is not None
+        return f"{stem}{'-simulated' * is_simulated}.csv"
+
     def _offer(self, exhibit: Table) -> None:
+        simulated = simulated_notice(self.source, Selection())
+        notice = " ".join(filter(None, (simulated, exhibit.notice))) or None
+
         def whole_csv(result: Result) -> str:
             with closing(Snapshot(self.source.warehouse)) as source:
-                return csv_text(exhibit.exported(source.whole(result)))
+                return csv_text(replace(exhibit, notice=notice).exported(source.whole(result)))
 
         with st.popover("SQL and data", type="tertiary", key=f"offer-{exhibit.name}"):
             if isinstance(exhibit, Figure):
@@ -77,7 +89,7 @@ class Visit:
                 st.download_button(
                     f"Download {stem}.csv",
                     lambda result=result: whole_csv(result),
-                    f"{stem}.csv",
+                    self.file_name(stem),
                     "text/csv",
                     on_click="ignore",
                     icon=":material/download:",
@@ -112,7 +124,7 @@ def _spec(figure: Figure) -> dict[str, Any]:
 def filter_words(chosen: Selection) -> str:
     """The sidebar's filters, or nothing if none is set."""
     stations = ", ".join(chosen.stations or ())
-    given = {"Stations": stations, "From": chosen.first_day, "To": chosen.last_day}
+    given = {"Stations": stations, "From GPS day": chosen.first_day, "To GPS day": chosen.last_day}
     return "; ".join(f"{label} {value}" for label, value in given.items() if value)
 
 
@@ -120,10 +132,16 @@ def has_data(source: Snapshot, chosen: Selection) -> bool:
     """Says what to do if the choice holds no solved step."""
     if not source.query("steepest_by_step", chosen).frame.is_empty():
         return True
+    say_why_empty(source, chosen)
+    return False
+
+
+def say_why_empty(source: Snapshot, chosen: Selection) -> None:
     if chosen.first_day and chosen.last_day and chosen.first_day > chosen.last_day:
         block("empty", f"From ({chosen.first_day}) lies after To ({chosen.last_day}). Swap them.")
     elif not source.query("steepest_by_step", Selection()).frame.is_empty():
-        block("empty", why_empty(source, chosen))
+        is_dated = bool(chosen.first_day or chosen.last_day)
+        block("empty", why_empty(source, chosen) + _GPS_DAYS * is_dated)
     elif source.query("file_counts").row["waiting"]:
         block("empty", "The observations are waiting for orbits. Data quality says which to load.")
     else:
@@ -132,7 +150,6 @@ def has_data(source: Snapshot, chosen: Selection) -> bool:
             "There are no gradients yet. Run `ionograd load` on RINEX observation and navigation "
             "files, and this page updates by itself. `ionograd demo` makes a simulated warehouse.",
         )
-    return False
 
 
 def choose_step(visit: Visit, lengths_s: Sequence[float], resets: Sequence[str]) -> float:

@@ -18,14 +18,15 @@ select * from time_step_gradients
 {%- endmacro %}
 {# The stored hourly maxima, with the steps themselves in their place on the recounted days. #}
 {% macro kept_maxima(chosen, recounted) -%}
-select station, day, step_s, max_gradient_mm_km from hourly_gradients
+select station, day, night, local_hour, step_s, max_gradient_mm_km from hourly_gradients
     where {{ chosen.where("steps") }}
 {% for station, days in recounted.items() %}
         and not (station = {{ station }} and {{ chosen.on_days(days) }})
 {% endfor %}
 {% for station, days in recounted.items() %}
     union all
-    select station, day, step_s, gradient_mm_km from ({{ kept_steps(chosen, station, days) | sql }})
+    select station, day, night, local_hour, step_s, gradient_mm_km
+    from ({{ kept_steps(chosen, station, days) | sql }})
 {% endfor %}
 {%- endmacro %}
 
@@ -45,6 +46,32 @@ days as (
         over (partition by station, step_s)
 )
 select station, list(distinct day order by day) as days from days group by station order by station
+
+-- name: days_with_rejections
+select distinct unnest([start_time::date, end_time::date]) as day
+from store.reviewed_events
+where method = 'time_step' and review = 'rejected' and station = {{ station }}
+order by day
+
+-- name: nights_of_station
+{% from "kept" import kept_maxima %}
+-- A night is taken whole, if its evening or any of its steps lies on the chosen days.
+select night, max(max_gradient_mm_km) as max_gradient_mm_km,
+    arg_max(local_hour, max_gradient_mm_km) as steepest_hour,
+    min((local_hour + 12) % 24) + 12 as first_hour, max((local_hour + 12) % 24) + 12 as last_hour,
+    list(distinct step_s order by step_s) as steps_s
+from ({{ kept_maxima(any_day, recounted) | sql }})
+group by night
+having bool_or({{ chosen.where("day") }} or {{ chosen.where("night") }})
+order by max_gradient_mm_km desc, night
+
+-- name: stations_with_nights
+{% from "kept" import kept_maxima %}
+select station
+from ({{ kept_maxima(any_day, recounted) | sql }})
+where {{ chosen.where("day") }} or {{ chosen.where("night") }}
+group by station
+order by max(max_gradient_mm_km) desc, station
 
 -- name: steepest_days
 {% from "kept" import kept_maxima %}

@@ -22,18 +22,6 @@ day between {{ span.start.date() }} and {{ span.end.date() }}
         and gps_time between {{ span.start }} and {{ span.end }}
 {%- endmacro %}
 
--- name: nights_of_station
--- A night that touches the chosen days is taken whole.
-select night, max(max_gradient_mm_km) as max_gradient_mm_km,
-    arg_max(local_hour, max_gradient_mm_km) as steepest_hour,
-    min((local_hour + 12) % 24) + 12 as first_hour, max((local_hour + 12) % 24) + 12 as last_hour,
-    list(distinct step_s order by step_s) as steps_s
-from hourly_gradients
-where {{ chosen.where("station system") }}
-group by night
-having bool_or({{ chosen.where("day") }})
-order by max_gradient_mm_km desc, night
-
 -- name: night_vtec
 {% from "thinning" import thinned, within %}
 with samples as (
