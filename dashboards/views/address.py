@@ -32,9 +32,19 @@ def parameters() -> Parameters:
 
 def go(changes: Mapping[str, object]) -> None:
     """Sets these parameters. None removes one."""
-    changed = parameters() | {name: _spelled(value) for name, value in changes.items()}
-    st.query_params.from_dict({name: values for name, values in changed.items() if values})
-    st.session_state["expected parameters"] = parameters()
+    state = st.session_state
+    left, latest = state.get("not yet drawn") or (parameters(), parameters())
+    changed = latest | {name: _spelled(value) for name, value in changes.items()}
+    changed = {name: values for name, values in changed.items() if values}
+    st.query_params.from_dict(changed)
+    state.update({"expected parameters": changed, "not yet drawn": (left, changed)})
+
+
+def _asked(path: str) -> Parameters:
+    """The watch for a load runs beside a change, and can put the URL from before it back."""
+    state, given = st.session_state, parameters()
+    left, changed = state.pop("not yet drawn", (None, {}))
+    return changed if (path, given) == (state.get("expected path"), left) else given
 
 
 def _spelled(value: object) -> list[str]:
@@ -69,7 +79,7 @@ class Controls:
     """The controls of one run. `resets` names the parameters that a change makes meaningless."""
 
     def __init__(self, path: str) -> None:
-        state, self.given = st.session_state, parameters()
+        state, self.given = st.session_state, _asked(path)
         # After a link or Back the browser has forgotten its widgets' values, so all are made anew.
         if (state.get("expected path"), state.get("expected parameters")) != (path, self.given):
             state.update({"expected path": path, "expected parameters": self.given, "keys": {}})

@@ -111,11 +111,11 @@ def _filters(source: Snapshot, controls: Controls) -> Selection:
 
 def _show(access: Access, path: str) -> None:
     warehouse, page = Path(access.warehouse), _PAGES[path]
-    with st.sidebar:
-        menu(_streamlit_pages(access), path)
-        _watch(warehouse / CATALOG, _identity(warehouse / CATALOG), is_dark())
     st.title(page.title, anchor=False)
     controls = Controls(path)
+    with st.sidebar:
+        menu(_streamlit_pages(access), path, controls.given)
+        _watch(warehouse / CATALOG, _identity(warehouse / CATALOG), is_dark())
     for name, values in controls.given.items():
         if name not in (*FILTERS, "open", *page.parameters.split()):
             controls.refuse(name, values, "which means nothing to this page")

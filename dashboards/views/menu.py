@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import streamlit as st
 from streamlit.navigation.page import Page
 
-from .address import Parameters, parameters
+from .address import Parameters
 
 FILTERS = ("station", "from", "to")
 # What is picked from among the filtered data, and so goes when the filters change.
@@ -19,10 +19,10 @@ def _only(given: Parameters, names: tuple[str, ...]) -> Parameters:
     return {name: given[name] for name in names if name in given}
 
 
-def menu(pages: Mapping[str, Page], current: str) -> None:
+def menu(pages: Mapping[str, Page], current: str, now: Parameters) -> None:
     """A link leads to its page as it was left, under today's filters and at the latest site."""
     left: dict[str, Parameters] = st.session_state.setdefault("pages as left", {})
-    now = left[current] = parameters()
+    left[current] = now
     if current in SITE_PAGES:
         st.session_state["site"] = _only(now, SITE)
     site = st.session_state.get("site", {})

@@ -3,10 +3,13 @@
 import os
 import random
 import re
+from unittest.mock import patch
 
 import pytest
+import streamlit as st
 from playwright.sync_api import expect
 
+from ionograd.dashboards.data.source import Snapshot
 from tests.dashboards.tabs import Tab
 from tests.dashboards.walking import differences, step_at_random
 from tests.support.browsing import PAGES, choose, exhibit, settle, visit
@@ -96,4 +99,21 @@ def test_what_a_url_asks_in_vain_is_named_and_goes_with_the_next_change(real_war
     tab = Tab(real_warehouse, "threat?station=GARL&" + "&".join(vain))
     assert sorted(re.findall(r"has (\S+),", tab.text("notices"))) == sorted(vain)
     tab.set("Nominal only", False)
-    assert tab.parameters == {"station": "GARL", "lon": "10", "nominal": "false"}
+    assert tab.parameters == {"station": "GARL", "lon": "10", "nominal": "false", "open": "nominal"}
+
+
+def test_a_change_stands_although_the_watch_for_a_load_puts_the_old_url_back(real_warehouse):
+    tab = Tab(real_warehouse, "threat?lat=0&lon=0")
+    with patch.object(type(st.query_params), "from_dict"):
+        assert "within the radius of 250 km" in tab.set("Radius", 250).text()
+
+
+def test_a_section_is_computed_only_while_it_is_open(real_warehouse):
+    def queries(address):
+        with patch.object(Snapshot, "query", autospec=True, side_effect=Snapshot.query) as query:
+            Tab(real_warehouse, address)
+        return {call.args[1] for call in query.call_args_list}
+
+    assert not {"ccdf", "bubble_months"} & queries("climatology")
+    assert {"ccdf", "bubble_months"} & queries("climatology?open=bubbles") == {"bubble_months"}
+    assert "ccdf" in queries("climatology?over=200")  # as links from before there were sections

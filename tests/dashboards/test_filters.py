@@ -20,6 +20,7 @@ from ionograd.dashboards.figures import (
     steepest,
     threat,
 )
+from ionograd.dashboards.figures.style import COLOURS
 from tests.support.using import rows
 
 EVERYTHING = Selection()
@@ -158,3 +159,19 @@ def test_an_event_that_spans_two_periods_counts_once_in_its_band(cluster_warehou
         each["events_over_bound"].sum() + each["unresolved_events"].sum() for each in (bands, cells)
     ]
     assert counts[0] == expected < counts[1]
+
+
+def test_the_depths_of_bubbles_are_drawn_for_the_stations_with_the_deepest(source, monkeypatch):
+    monkeypatch.setattr(bubbles, "COLOURS", COLOURS[:2])
+    query = "select station from bubbles group by station order by max(depth_tecu) desc"
+    first, second, *others = (code for (code,) in rows(source.warehouse, query))
+    figure = bubbles.depths(source, EVERYTHING)
+    assert set(figure.drawn["known"]["station"]) == {first, second}
+    assert others and all(code in figure.caption for code in others)
+
+
+@pytest.mark.parametrize("by", ["station", "season"])
+def test_a_station_with_steps_of_another_length_is_named_as_left_out(source, by):
+    chosen = Selection(("BELE", "DGAR"))
+    assert "with no steps of 15 s: DGAR." in climatology.ccdf(source, chosen, 15, by).caption
+    assert "Left out" not in climatology.ccdf(source, chosen, 30, by).caption

@@ -5,19 +5,20 @@ import re
 import pytest
 
 from ionograd.dashboards.views import page_threat
+from ionograd.warehouse.user.reviews import record_reviews
 from tests.dashboards.tabs import Tab
-from tests.support.using import command, rows, value
+from tests.support.using import command, copy_of, rows, value
 
 
 def test_a_site_gives_the_sigma_vig_of_its_own_stations(real_warehouse):
-    tab = Tab(real_warehouse, "threat?lat=-15.87&lon=-47.92&station=BELE")
+    tab = Tab(real_warehouse, "threat?lat=-15.87&lon=-47.92&station=BELE&open=nominal")
     assert "BRAZ" in tab.text("exhibit-sigma-vig")
     assert "BELE" not in tab.text("exhibit-sigma-vig")
     assert "The filter Stations does not apply" in tab.text()
 
 
 def test_without_a_site_no_place_is_made_up_and_the_worst_events_lead_to_reviews(real_warehouse):
-    tab = Tab(real_warehouse, "threat")
+    tab = Tab(real_warehouse, "threat?open=worst")
     assert not re.search(r"km of [\d.]+° [NS]", tab.text())
     links = re.findall(r'href="([^"]+)"', tab.html("exhibit-worst-events"))
     events = rows(real_warehouse, "select event_id from events where method = 'pair'")
@@ -68,6 +69,29 @@ def test_the_steepest_step_of_a_night_is_of_the_system_and_not_cut_by_a_date(
     assert re.search(f"was {gradient:.0f} mm/km, on {satellite} at .* \\({at:%T} GPS", tab.text())
 
 
+def test_nights_and_stations_are_ranked_without_rejected_events(cluster_warehouse, tmp_path):
+    warehouse = copy_of(cluster_warehouse, tmp_path)
+    before = Tab(warehouse, "night")
+    station, evening = before.value("Station"), before.value("Night")
+    query = "select event_id from events where method = 'time_step' and station = ? and night = ?"
+    events = [event for (event,) in rows(warehouse, query, station, evening)]
+    record_reviews(warehouse, dict.fromkeys(events), "reject", reviewer="Ana")
+    assert Tab(warehouse, f"night?at={station}").value("Night") != evening
+    assert Tab(warehouse, "night").value("Station") != station
+
+
+def test_a_night_is_found_by_its_evening_and_dates_say_that_they_are_gps_days(belem_warehouse):
+    evening = "from=2024-01-09&to=2024-01-09"
+    assert "From noon on 2024-01-09" in Tab(belem_warehouse, f"night?{evening}").text()
+    tab = Tab(belem_warehouse, f"?{evening}")
+    assert "From and To are GPS days" in tab.text()
+    assert tab.control("From").label == "From (GPS day)"
+
+
+def test_the_map_does_not_deny_that_dates_choose_its_stations(real_warehouse):
+    assert "Not affected" not in Tab(real_warehouse, "?to=2003-12-31").text("exhibit-station-map")
+
+
 def test_a_night_zooms_to_the_hour_around_its_steepest_step(real_warehouse):
     tab = Tab(real_warehouse, "night?at=BELE&hours=12,13")
     assert "outside the hours shown" in tab.text()
@@ -84,7 +108,9 @@ def test_data_quality_leads_with_what_status_says(real_warehouse):
     tab = Tab(real_warehouse, "quality")
     assert tab.text().startswith(sentences[0])
     assert [line for line in sentences if line not in tab.text("status")] == []
-    assert "Orbits for system E are missing" in tab.text("status")
+    status = tab.text("status")
+    assert "E are missing on 5 days (2020-01-01 to 2020-01-03, 2020-10-29, 2026-03-22)" in status
+    assert status.index("DELF lost 90% of its observations on 2021-01-01") < status.index("Note on")
     assert "in full use" not in tab.text()
 
 

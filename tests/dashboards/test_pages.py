@@ -28,6 +28,7 @@ def address(browser, warehouse):
 def downloaded(page, button):
     with page.expect_download() as download:
         page.get_by_role("button", name=button).click()
+    assert download.value.suggested_filename.endswith("-simulated.csv")
     return list(csv.DictReader(download.value.path().read_text(encoding="utf-8").splitlines()))
 
 
@@ -35,10 +36,9 @@ def downloaded(page, button):
 @pytest.mark.lengthy
 def test_every_page_fits_a_phone_in_the_theme_of_the_system(page, address, theme):
     page.emulate_media(color_scheme=theme)
-    visit(page, address + "sql")
     page.set_viewport_size({"width": 390, "height": 800})
     for title in PAGES if theme == "light" else ["Overview"]:
-        page.get_by_role("link", name=title, include_hidden=True).dispatch_event("click")
+        page.goto(f"{address}{PAGES[title]}?open=all")
         expect(page.locator("h1")).to_have_text(title)
         settle(page)
         check_page(page, title)
@@ -85,11 +85,12 @@ def test_a_chart_offers_its_data_and_sql_that_gives_them(page, address, warehous
         warehouse, page.get_by_test_id("stPopoverBody").locator("code.language-sql").inner_text()
     )
     assert [float(row["max_vtec_tecu"]) for row in shown] == [row[2] for row in asked] != []
+    assert all(row["notice"].startswith("Simulated data") for row in shown)
 
 
 @pytest.mark.lengthy
 def test_a_thinned_chart_gives_a_whole_download(page, address, warehouse):
-    visit(page, address + "night?at=SIM2&night=2013-03-14&hours=12,36")
+    visit(page, address + "night?at=SIM2&night=2013-03-14&hours=12,36&open=roti")
     exhibit(page, "night-tracks").get_by_role("button", name="SQL and data").first.click()
     steps = "select count(*) from time_step_gradients where station = 'SIM2' and night = ?"
     expected = value(warehouse, steps, "2013-03-14")
@@ -151,7 +152,7 @@ def test_the_console_answers_refuses_and_exports_text_as_text(page, address):
 
 
 def test_a_file_name_stays_text(warehouse):
-    assert str(escape(FILE_NAME)) in Tab(warehouse, "quality").html("exhibit-files")
+    assert str(escape(FILE_NAME)) in Tab(warehouse, "quality?open=files").html("exhibit-files")
 
 
 @pytest.mark.lengthy

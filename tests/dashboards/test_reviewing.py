@@ -5,8 +5,8 @@ from playwright.sync_api import expect
 
 from ionograd.warehouse.user.reviews import login_name, record_review
 from tests.dashboards.tabs import Tab
-from tests.support.browsing import serving, settle, settle_after, visit
-from tests.support.using import command, copy_of, rows, value
+from tests.support.browsing import exhibit, press, serving, settle, settle_after, visit
+from tests.support.using import command, command_here, copy_of, rows, value
 
 
 @pytest.fixture(scope="module")
@@ -105,6 +105,63 @@ def test_events_are_listed_by_recency(warehouse):
     assert listed[:3] == events[::-1]
 
 
+def test_the_unresolved_list_holds_those_that_no_one_has_rejected(warehouse):
+    query = "select event_id from events where unresolved order by event_id"
+    rejected, accepted, *others = (event for (event,) in rows(warehouse, query))
+    record_review(warehouse, rejected, "reject", reviewer="Ana")
+    record_review(warehouse, accepted, "accept", reviewer="Ana")
+    assert Tab(warehouse, "review?list=unresolved").control("Event").options == [accepted, *others]
+
+
+def an_episode(warehouse):
+    """Its id and events, of which Ana has accepted the first."""
+    ((episode, events),) = rows(
+        warehouse,
+        """select episode_id, list(event_id order by event_id) from events
+        group by episode_id having count(*) > 2 order by count(*), episode_id limit 1""",
+    )
+    record_review(warehouse, events[0], "accept", reviewer="Ana")
+    return episode, events
+
+
+def rejected(warehouse):
+    query = "select event_id from events where review = 'rejected' order by event_id"
+    return [event for (event,) in rows(warehouse, query)]
+
+
+def test_a_verdict_on_several_takes_those_on_the_screen_and_is_undone_as_one(warehouse):
+    _, (accepted, first, *rest) = an_episode(warehouse)
+    other = value(warehouse, "select max(event_id) from events where method = 'pair'")
+    tab = Tab(warehouse, f"review?event={first}&episode=true&also={other}")
+    judged, listed = sorted([first, *rest, other]), tab.text("exhibit-judged-together")
+    assert all(event in listed for event in judged) and accepted not in listed
+    assert not tab.control("Reject").proto.shortcut
+    tab.click(f"Reject all {len(judged)}", Note="one fault")
+    assert rejected(warehouse) == judged
+    assert list(tab.parameters) == ["event"] and tab.value("Event") not in judged
+    tab.click("Undo")
+    assert reviews(warehouse) == [(accepted, "accepted", "current")]
+
+
+def test_the_command_judges_episodes_events_and_walls_together_or_not_at_all(warehouse):
+    episode, (_, *awaiting) = an_episode(warehouse)
+    pair = value(warehouse, "select max(event_id) from events where method = 'pair'")
+    wall = value(warehouse, "select min(wall_id) from walls where station = 'SMST'")
+
+    def review(*arguments, expect=0):
+        return command_here("review", *arguments, "-w", warehouse, expect=expect).output
+
+    assert "'NONE-G01', so nothing was saved" in review(pair, "NONE-G01", "reject", expect=1)
+    assert "no episode" in review(pair, "NONE-20240101T000000", "reject", expect=1)
+    assert "no verdict" in review(pair, "rejekt", expect=2)
+    assert "Name what" in review("reject", expect=2)
+    assert rejected(warehouse) == []
+    said = review(episode.lower(), pair, wall, "reject", "--note", "one fault")
+    assert f"{len(awaiting)} events rejected. It has 1 with a verdict already" in said
+    assert rejected(warehouse) == sorted([*awaiting, pair])
+    assert review(pair, wall).count("one fault") == 2
+
+
 def test_a_damaged_review_is_named_at_once(warehouse):
     record_review(warehouse, value(warehouse, "select max(event_id) from events"), "reject")
     tab = Tab(warehouse, "threat?station=GARL")
@@ -120,7 +177,7 @@ def test_reviewing_by_mouse_and_keys_on_one_screen(page, warehouse):
     page.set_viewport_size({"width": 1280, "height": 800})
     with serving(warehouse) as address:
         visit(page, address + "review")
-        for part in (".st-key-decide", ".evidence", ".st-key-exhibit-event-tec"):
+        for part in (".st-key-decide", ".evidence", ".st-key-exhibit-event-gradient"):
             expect(page.locator(part)).to_be_in_viewport(ratio=1)
         page.get_by_role("textbox", name="Reviewer").fill("José; B")
         page.reload()
@@ -134,7 +191,54 @@ def test_reviewing_by_mouse_and_keys_on_one_screen(page, warehouse):
 
         page.get_by_role("textbox", name="Note").press_sequentially("a sux")
         page.locator("h1").click()
-        settle_after(page, lambda: page.keyboard.press("x"))
+        press(page, "x")
         assert value(warehouse, "select note from reviews where verdict = 'rejected'") == "a sux"
-        settle_after(page, lambda: page.keyboard.press("u"))
+        press(page, "u")
         assert len(reviews(warehouse)) == 1
+
+
+@pytest.mark.lengthy
+def test_a_note_typed_while_the_next_event_comes_judges_nothing(page, warehouse):
+    sentence = "a slip, as six sax tunes suggest; " * 2
+    with serving(warehouse) as address:
+        visit(page, address + "review")
+        note = page.get_by_role("textbox", name="Note")
+        page.wait_for_timeout(1000)
+        page.keyboard.press("x")
+        note.click()
+        page.keyboard.type(sentence, delay=60)
+        settle(page)
+        assert [verdict for _, verdict, _ in reviews(warehouse)] == ["rejected"]
+        expect(note).to_have_value(sentence)
+        page.keyboard.press("Escape")
+        page.wait_for_selector("body[data-keys=on]")
+        page.keyboard.type("x" * 30, delay=100)  # far faster than anyone can look
+        settle(page)
+        assert len(reviews(warehouse)) == 2
+        assert value(warehouse, "select max(note) from reviews") == sentence
+
+
+@pytest.mark.lengthy
+def test_unsent_text_and_the_site_outlast_a_visit_to_another_page(page, real_address):
+    def turn_to(title):
+        page.locator(".st-key-menu").get_by_role("link", name=title).click()
+        expect(page.locator("h1")).to_have_text(title)
+        settle(page)
+
+    site = "threat?lat=-22.7&lon=-45&radius=50&open=worst"
+    visit(page, real_address + site)
+    exhibit(page, "worst-events").get_by_role("link").first.click()
+    typed = {"Note": "not yet sure", "Reviewer": "Ana"}
+    for label, text in typed.items():
+        page.get_by_role("textbox", name=label).fill(text)
+    turn_to("SQL")
+    page.get_by_role("textbox", name="Query").fill("select 6 * 7")
+    turn_to("Threat model")
+    assert page.url == real_address + site
+    turn_to("Event review")
+    for label, text in typed.items():
+        expect(page.get_by_role("textbox", name=label)).to_have_value(text, timeout=5000)
+    turn_to("SQL")
+    expect(page.get_by_role("textbox", name="Query")).to_have_value("select 6 * 7", timeout=5000)
+    page.get_by_role("button", name="Run").click()
+    expect(page.locator(".result")).to_contain_text("42")

@@ -32,3 +32,9 @@ def test_a_macro_lists_its_columns(cluster_warehouse):
     html = Tab(cluster_warehouse, "sql?table=threat_model()").html()
     (row,) = dicts(cluster_warehouse, "from threat_model(-15.9, -47.9, 100) limit 1")
     assert [column for column in row if f"<b>{column}</b>" not in html] == []
+
+
+def test_a_list_is_written_as_in_sql(cluster_warehouse):
+    query = "select [date '2024-01-10', null] as days, {'on': true, 'codes': ['A']} as parts"
+    tab = Tab(cluster_warehouse, "sql").click("Run", Query=query)
+    assert "[2024-01-10, null] {on: true, codes: [A]}" in tab.text()

@@ -90,7 +90,7 @@ def _click(page, chance, target):
 
 
 _CONTROLS = {
-    "pick": ("[data-testid=stMain] [role=combobox]", _pick),
+    "pick": ("[data-testid=stMain] [role=combobox]:visible", _pick),
     "station": ("[data-testid=stSidebar] [role=combobox]", _pick),
     "clear": ("button[aria-label='Clear all']", _click),
     "number": (".stNumberInput input:enabled", _type_a_number),
@@ -98,6 +98,7 @@ _CONTROLS = {
     "switch": (".stCheckbox label:has(input:enabled)", _click),
     "slide": (".stSlider input", _slide),
     "button": (".st-key-controls-satellites .stButton button, [class*=st-key-skip] button", _click),
+    "section": (".stExpander summary", _click),
     "run": ("textarea[aria-label=Query]", _run),
 }
-_WEIGHTS = {"pick": 6, "menu": 5, "back": 4, "number": 3, "run": 3}
+_WEIGHTS = {"pick": 6, "menu": 5, "back": 4, "number": 3, "run": 3, "section": 4}

@@ -88,6 +88,12 @@ def settle_after(page, act):
     settle(page)
 
 
+def press(page, key):
+    """A key of Event review, once the keys are on."""
+    page.wait_for_selector("body[data-keys=on]")
+    settle_after(page, lambda: page.keyboard.press(key))
+
+
 def visit(page, address):
     page.goto(address)
     settle(page)
