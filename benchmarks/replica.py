@@ -1,6 +1,6 @@
-"""A national network's warehouse, made by replicating the solved days of the simulated demo.
+"""A national network's warehouse, made by replicating solved days of the demo's stations.
 
-Each copy of the demo has its six stations, with their pairs and events, and repeats its eight days.
+Each copy has all six, with their pairs and events, and repeats two days of each season at 15 s.
 Tables with a row per sample are listed, but hold only the two days that were really loaded.
 Copies of a station share their files by hard links. The roll-ups are built by a real load.
 """

@@ -54,7 +54,10 @@ def demo(
 
     _refuse_real_stations(warehouse)
     claim_folder(warehouse)
-    say("All of this is simulated: six made-up stations in Brazil, two days in each season.")
+    say(
+        "All of this is simulated: six made-up stations in Brazil. The one at the airport watches "
+        "all of March, which is enough to judge that season, and a night of each other season."
+    )
     with showing_progress() as on_progress:
         written = count(1)
         files = simulate_demo(
