@@ -102,21 +102,9 @@ def _cell(value: Any) -> tuple[str, str, None]:
     """With every digit, which Streamlit's grid would round."""
     if value is None:
         return "null", "null", None
-    text = _spelled(value)
+    text = str(value).lower() if isinstance(value, bool) else str(value)
     shown = text[:_SHOWN_CHARACTERS] + ("…" if text[_SHOWN_CHARACTERS:] else "")
     return _kind(value), shown, None
-
-
-def _spelled(value: Any) -> str:
-    """As DuckDB writes it."""
-    match value:
-        case None | bool():
-            return "null" if value is None else str(value).lower()
-        case list() | tuple():
-            return f"[{', '.join(map(_spelled, value))}]"
-        case dict():
-            return "{" + ", ".join(f"{key}: {_spelled(each)}" for key, each in value.items()) + "}"
-    return str(value)
 
 
 def _schema(visit: Visit) -> None:

@@ -211,7 +211,7 @@ def test_a_note_typed_while_the_next_event_comes_judges_nothing(page, warehouse)
         assert [verdict for _, verdict, _ in reviews(warehouse)] == ["rejected"]
         expect(note).to_have_value(sentence)
         page.keyboard.press("Escape")
-        page.wait_for_selector("body[data-keys=on]")
+        page.wait_for_selector("body[data-keys=on]", state="attached")
         page.keyboard.type("x" * 30, delay=100)  # far faster than anyone can look
         settle(page)
         assert len(reviews(warehouse)) == 2

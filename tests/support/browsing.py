@@ -90,7 +90,7 @@ def settle_after(page, act):
 
 def press(page, key):
     """A key of Event review, once the keys are on."""
-    page.wait_for_selector("body[data-keys=on]")
+    page.wait_for_selector("body[data-keys=on]", state="attached")
     settle_after(page, lambda: page.keyboard.press(key))
 
 

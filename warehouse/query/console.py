@@ -146,7 +146,19 @@ def _check(db: Connection, query: str) -> None:
 def _plain(value: Any) -> Any:
     if isinstance(value, Decimal):
         return float(value) if Decimal(str(float(value))) == value else str(value)
-    return value if value is None or isinstance(value, int | float | str) else str(value)
+    return value if value is None or isinstance(value, int | float | str) else _spelled(value)
+
+
+def _spelled(value: object) -> str:
+    """As DuckDB writes it, and not as Python would."""
+    match value:
+        case None | bool():
+            return "null" if value is None else str(value).lower()
+        case list() | tuple():
+            return f"[{', '.join(map(_spelled, value))}]"
+        case dict():
+            return "{" + ", ".join(f"{key}: {_spelled(each)}" for key, each in value.items()) + "}"
+    return str(value)
 
 
 def _answer(root: Path, query: str, limits: Limits) -> Answer:
