@@ -71,7 +71,12 @@ class View:
 
         def axis(labels: str) -> alt.Axis:
             return alt.Axis(
-                labelExpr=labels, grid=False, labelOverlap=True, minExtent=16, tickCount=5
+                labelExpr=labels,
+                grid=False,
+                labelBound=True,
+                labelOverlap=True,
+                minExtent=16,
+                tickCount=5,
             )
 
         return {

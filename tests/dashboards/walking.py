@@ -11,11 +11,14 @@ _QUERIES = ("select 1 as one", "from stations order by station", "selekt")
 
 
 def view(page):
-    """Its lines of text, those in charts among them, and the value of each control."""
+    """Its lines of text and the value of each control. A chart's labels have no order."""
     return page.evaluate(
         """() => [
-            ...['stMain', 'stSidebarUserContent'].flatMap(part => document
-                .querySelector(`[data-testid=${part}]`).innerText
+            ...['stMain', 'stSidebarUserContent'].flatMap(part => [
+                ...document.querySelectorAll('[data-testid=stVegaLiteChart]')
+            ].map(chart => chart.innerText.trim()).reduce(
+                (text, own) => text.replace(own, () => own.split('\\n').sort().join('\\n')),
+                document.querySelector(`[data-testid=${part}]`).innerText)
                 .replace('This is the only event left in the list. ', '').split('\\n')),
             ...[...document.querySelectorAll('input, textarea')].map(
                 input => `= ${input.type == 'checkbox' ? input.checked : input.value}`),
