@@ -5,16 +5,12 @@ from collections.abc import Collection, Sequence
 from datetime import date, datetime
 from typing import Any
 
-from ...warehouse.assessment.answer import percent
+from ...warehouse.assessment.answer import SEASON_MONTHS, months, percent
+from ...warehouse.assessment.question import slope_in
 from ...warehouse.assessment.wording import VERDICTS
 
 SYSTEMS = {"G": "GPS", "R": "GLONASS", "E": "Galileo", "C": "BeiDou", "J": "QZSS"}
-SEASONS = {
-    "march_equinox": "March equinox",
-    "june_solstice": "June solstice",
-    "september_equinox": "September equinox",
-    "december_solstice": "December solstice",
-}
+SEASONS = {season: months([season]) for season in SEASON_MONTHS}
 METHODS = {"pair": "Station pair", "time_step": "Time step", "wall": "Wall"}
 EVENT_METHODS = ("pair", "time_step")
 BOUNDS = {
@@ -31,10 +27,11 @@ WORDS = {
     "system": SYSTEMS | {"I": "NavIC", "S": "SBAS"},
     "season": SEASONS | {"all": "All"},
     "method": METHODS,
-    "bound": BOUNDS,
+    "bound": BOUNDS | {"local": "Local bound"},
     "verdict": VERDICTS,
     "source": {"published_satellite": "published, satellite only"},
     "claim": {"at_most": "at most"},
+    "drift_source": {"prior": "assumed"},
 }
 SCIENTIFIC = ".1e"
 _MOST_NAMED = 8
@@ -53,6 +50,7 @@ _COLUMNS = {
     "code_carrier_agrees": ("Code agrees", ""),
     "code_carrier_mm_km": ("From code minus carrier (mm/km)", ",.0f"),
     "code_carrier_tecu": ("Code minus carrier (TECU)", ".1f"),
+    "constant": ("Name in a file of constants", ""),
     "days_left_out": ("Left out", ",.0f"),
     "depth_m": ("Depth (m)", ".1f"),
     "depth_tecu": ("Depth (TECU)", ".1f"),
@@ -214,6 +212,8 @@ def written(value: Any, column: str = "") -> str:
             return _share(value, number_format(column))
         case int() | float():
             return format(value, number_format(column)).replace("-", "−")
+        case str() if column == "bound" and (slope_mm_km := slope_in(value)):
+            return f"{slope_mm_km:,g} mm/km"
         case datetime():
             return f"{value:%Y-%m-%d %H:%M:%S}"
         case date():

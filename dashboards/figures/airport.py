@@ -1,6 +1,5 @@
 """An airport's CAT I availability, and the evidence behind it."""
 
-import shlex
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,8 +10,10 @@ import polars as pl
 from ...warehouse.assessment import evidence
 from ...warehouse.assessment.answer import percent
 from ...warehouse.assessment.assess import Assessment
+from ...warehouse.assessment.bounds import REFERENCE
 from ...warehouse.assessment.cells import Cell
 from ...warehouse.assessment.question import CLOCKS, Question
+from ...warehouse.words import command_line
 from ..data.columns import BOUNDS, SEASONS, written
 from ..data.source import Result, Snapshot
 from .exhibits import Figure, Table
@@ -45,28 +46,7 @@ _NARROW_LABEL = (
 
 def _computed(question: Question, frame: pl.DataFrame) -> Result:
     """Rows that no query gives. In place of their SQL stands the command."""
-    options = {
-        "site": f"{question.latitude_deg:g},{question.longitude_deg:g}",
-        "heading": question.heading_deg,
-        "radius": question.radius_km,
-        "bound": question.bound,
-        "sigma-vig": question.sigma_vig_mm_km,
-        "almanac": question.almanac and question.almanac.name,
-        "day": question.day,
-        "inflation": question.inflation,
-        "periods": ",".join(f"{hour:g}" for hour in question.periods),
-        "clock": question.clock,
-        "from": question.first_day,
-        "to": question.last_day,
-        "evidence": question.evidence,
-        "f107": question.f107_sfu and "{:g},{:g}".format(*question.f107_sfu),
-        "timezone": question.timezone,
-        "processing": question.processing,
-        "systems": question.systems,
-    }
-    given = (f"--{k}={shlex.quote(str(v))}" for k, v in options.items() if v is not None)
-    tracked = " --tracked" * question.tracked
-    return Result(f"-- Computed as by: ionograd assess {' '.join(given)}{tracked}", frame)
+    return Result(f"-- Computed as by: {command_line('assess', question.options)}", frame)
 
 
 def cell_name(cell: Cell) -> str:
@@ -94,9 +74,14 @@ class Airport:
 
     @property
     def telling_cells(self) -> list[Cell]:
-        """Those with a claim first, the best before the others: it is the likeliest service."""
+        """Those with a claim first, then the watched. The best is the likeliest service."""
         return sorted(
-            self.found.judged, key=lambda cell: (cell.claim == "none", -cell.availability)
+            self.found.judged,
+            key=lambda cell: (
+                cell.claim == "none",
+                cell.advice.action == "unknown",
+                -cell.advice.availability,
+            ),
         )
 
     def by_season_and_hour(self) -> Figure:
@@ -130,7 +115,8 @@ class Airport:
         cells = data("grid").encode(
             y=alt.Y("season:N", title=None, sort=list(SEASONS.values())).axis(
                 ticks=False,
-                labelExpr="width < 400 ? split(datum.value, ' ') : datum.value",
+                labelExpr="width < 400 ? split(replace(datum.value, 'to ', 'to|'), '|') "
+                ": datum.value",
                 labelOffset=alt.ExprRef("width < 400 ? -7 : 0"),
             ),
             tooltip=tooltips(grid, "label", "from_h", "to_h", "middle_h"),
@@ -171,7 +157,7 @@ class Airport:
         )
 
     def against_the_bound(self) -> Figure:
-        found, cell = self.found, self.found.judged[0]
+        found, cell = self.found, self.telling_cells[0]
         seen = self._largest_gradients()
         top_mm_km = max(1000, 1.05 * (largest(seen, "largest_mm_km") or 0))
         slopes = [*range(0, 1001, _CURVE_STEP_MM_KM), *np.geomspace(1000, top_mm_km, 5)[1:].round()]
@@ -227,9 +213,9 @@ class Airport:
         )
 
     def _largest_gradients(self) -> pl.DataFrame:
-        if self.found.evidence is None:
+        if self.found.known is None:
             return pl.DataFrame(schema={"largest_mm_km": pl.Float64})
-        verdicts = self.found.evidence.verdicts.drop_nulls("largest_mm_km")
+        verdicts = self.found.known.verdicts.drop_nulls("largest_mm_km")
         return verdicts.select(pl.col("season").replace(SEASONS), "period", "largest_mm_km")
 
     def inflation(self, cell: Cell) -> Figure:
@@ -283,8 +269,8 @@ class Airport:
             "Inflation through the day",
             f"For {cell_name(cell)}: {written(cell.bound, 'bound')}, up to "
             f"{cell.bound_mm_km:,.0f} mm/km, and a nominal sigma_vig of {cell.sigma_vig_mm_km:g}. "
-            "Blue is what is broadcast, and grey the level before inflation. Shaded epochs are "
-            "unavailable, and have no blue where no value would be safe."
+            "Blue is what would be broadcast, and grey the level before inflation. Shaded epochs "
+            "are unavailable, and have no blue where no value would be safe."
             + (f" At {raised} epochs single satellites are inflated instead." if raised else "")
             + (" Nothing is claimed for this cell." if cell.claim == "none" else ""),
             _computed(found.question, epochs),
@@ -330,7 +316,8 @@ class Airport:
         )
 
     def broadcast(self) -> Table:
-        cells = self.found.cells.drop_nulls("availability").select(
+        most_mm_km = self.found.question.constants.most_sigma_vig_mm_km
+        cells = self.found.broadcasts.select(
             "season",
             "period",
             "claim",
@@ -346,9 +333,11 @@ class Airport:
             "broadcast",
             "What to broadcast",
             "The nominal sigma_vig, and the most that it is inflated to at an available epoch. "
-            "The range of the availability is over the unchecked constants.",
+            "The range of the availability is over the unchecked constants. A season and period "
+            "that is not listed has nothing that can be broadcast.",
             _computed(self.found.question, _without_empty_columns(cells)),
-            "The evidence supports a figure in no season or period.",
+            "Nothing can be broadcast. That takes a bound that holds, and a sigma_vig that rests "
+            f"on enough dates and is no more than {most_mm_km:g} mm/km.",
             notice=self.found.notice,
         )
 
@@ -358,7 +347,8 @@ class Airport:
             names = shares.columns[2:]
             shares = shares.unpivot(names, index=shares.columns[:2], variable_name="bound")
             shares = shares.with_columns(
-                pl.col("bound").replace(BOUNDS), pl.col("value").map_elements(percent, pl.String)
+                pl.col("bound").replace({name: written(name, "bound") for name in names}),
+                pl.col("value").map_elements(percent, pl.String),
             ).pivot("bound", values="value")
         return Table(
             "under-bounds",
@@ -371,8 +361,8 @@ class Airport:
         )
 
     def sigma_vig(self) -> Table:
-        assert self.found.evidence is not None
-        rows = self.found.evidence.nominal
+        assert self.found.known is not None
+        rows = self.found.known.nominal
         return Table(
             "site-sigma-vig",
             "sigma_vig for the site",
@@ -383,22 +373,26 @@ class Airport:
 
     def proposed_bound(self) -> Table:
         sql = evidence.proposed_sql(self.found.question)
-        rows = self.source.run(sql)
+        rows, bound = self.source.run(sql), self.found.question.bound or REFERENCE
+        basis = " ".join(rows["source"][:1]).replace(
+            f"no less than {bound}.", f"no less than the bound ({written(bound, 'bound')})."
+        )
         return Table(
             "proposed-bound",
             "A proposed local threat model",
-            f"{' '.join(rows['source'][:1])} Its CSV is a bounds file, for all seasons and hours.",
+            f"{basis} Its CSV is a bounds file, for all seasons and hours.",
             Result(sql, rows),
             "No pair of stations measured a gradient, so there is nothing to propose.",
             hidden=("bound", "quantity", "source"),
         )
 
     def constants(self) -> Table:
+        rows = self.found.constants.select("meaning", "value", "status", "source", "constant")
         return Table(
             "constants",
             "The constants",
             "Those marked seen were read in their source, which need not be the standard itself.",
-            Result("-- ionograd assess --list-constants", self.found.constants),
+            Result("-- ionograd assess --list-constants", rows),
         )
 
 

@@ -9,6 +9,7 @@ from ...warehouse.assessment.flights import Flight
 from ...warehouse.assessment.question import Question
 from ...warehouse.assessment.replay import Replay, replay_with
 from ...warehouse.errors import WarehouseError
+from ...warehouse.words import command_line
 from ..data.selection import Selection, Vicinity
 from ..data.source import Result, Snapshot
 from .exhibits import Figure
@@ -88,10 +89,7 @@ class Flown:
             "processing": flight.processing,
             "systems": flight.systems,
         }
-        given = " ".join(
-            f"--{name}={value}" for name, value in options.items() if value is not None
-        )
-        return Result(f"-- Computed as by: ionograd replay {given}", frame)
+        return Result(f"-- Computed as by: {command_line('replay', options)}", frame)
 
     @property
     def _known(self) -> pl.DataFrame:

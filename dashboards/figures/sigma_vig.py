@@ -49,10 +49,11 @@ def table(source: Snapshot, chosen: Selection, rule: Rule, note: str = "") -> Ta
         "sigma_vig",
         f"The absolute mean plus inflation times sigma, for {rule}; {conditions(source)}. Receiver "
         f"noise weighs less on longer steps, so each length has its row. "
-        f"The daily trend is the mean, which TEC's rise or fall puts in. A value can be broadcast "
-        f"if it fits the message, and rests on enough samples and on 29 days.{note}",
+        f"The daily trend is the mean, which TEC's rise or fall puts in. These values compare "
+        f"stations. The one to broadcast is that of an airport's assessment.{note}",
         source.query("sigma_vig", chosen, rule=rule),
         "No step lies in these hours on such a day. Load whole days, or choose other hours.",
+        hidden=("broadcastable",),
     )
 
 

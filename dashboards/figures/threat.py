@@ -10,7 +10,7 @@ from ...warehouse.assessment.bounds import REFERENCE
 from ...warehouse.assessment.evidence import verdicts_sql
 from ...warehouse.assessment.question import CLOCKS, Question
 from ...warehouse.assessment.wording import deciding_reason, overall_verdict, verdict_tally
-from ..data.columns import BOUNDS, counted, listed, written
+from ..data.columns import counted, listed, written
 from ..data.selection import Selection, Vicinity
 from ..data.source import Result, Snapshot
 from .exhibits import Figure, Table
@@ -243,7 +243,7 @@ def verdict_table(
     return Table(
         "verdicts",
         "The verdict in each season and period",
-        f"Against the bound {BOUNDS.get(bound, bound)}, in {CLOCKS[question.clock]} at the "
+        f"Against the bound ({written(bound, 'bound')}), in {CLOCKS[question.clock]} at the "
         "stations. A night or day counts as watched if 80% of the period was, by a station's own "
         "lines of sight or by a short baseline. "
         "An event that crosses into another period counts in both.",

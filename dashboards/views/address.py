@@ -64,7 +64,7 @@ def _folded(text: str) -> object:
     try:
         return float(text.replace("−", "-"))
     except ValueError:
-        return " ".join(text.casefold().split())
+        return " ".join(text.casefold().replace("_", " ").split())
 
 
 def _named(options: Iterable[Option], words: Callable[[Option], str], text: str) -> Option:

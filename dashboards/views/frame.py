@@ -54,8 +54,8 @@ _PAGES = {
     "airport": _Page(
         "Airport",
         page_airport.page,
-        "lat lon radius heading sigma threat inflation periods clock zone f107 processing sky "
-        "tracked cell flown",
+        "lat lon radius heading sigma threat slope inflation periods clock zone f107 processing "
+        "sky tracked cell flown",
     ),
     "review": _Page("Event review", page_review.page, "list method order event also episode"),
     "quality": _Page("Data quality", page_quality.page),

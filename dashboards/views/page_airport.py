@@ -1,10 +1,12 @@
 """The page Airport."""
 
 from dataclasses import replace
+from urllib.parse import urlencode
 
 import streamlit as st
 
 from ...warehouse.assessment.assess import Assessment, assess_with
+from ...warehouse.assessment.evidence import Evidence
 from ...warehouse.assessment.flights import Flight
 from ...warehouse.assessment.question import (
     CLOCKS,
@@ -15,21 +17,23 @@ from ...warehouse.assessment.question import (
     periods_in,
 )
 from ...warehouse.assessment.wording import basis
-from ..data.columns import BOUNDS
-from ..data.selection import Selection, Vicinity
+from ..data.columns import written
+from ..data.selection import Selection
 from ..data.source import Snapshot
 from ..figures import rarity, replay, threat
 from ..figures.airport import Airport, cell_name
-from .text import block, show_cautions
+from .text import block, linked, show_cautions
 from .widgets import Visit, choose_position, choose_radius, has_data
 
 _FROM_EVIDENCE = "From the evidence"
 _SYSTEMS = {"G": "GPS", "GE": "GPS and Galileo", "E": "Galileo"}
 _PROCESSINGS = {"single": "One frequency", "dfree": "Divergence-free", "ifree": "Ionosphere-free"}
 _MOST_NIGHTS = 20
+_WAIT = "Screening a day of geometries. Until that ends, what is below answers the last choice."
+_WAIT_TARGETED = f"{_WAIT} Targeted inflation can take a minute."
 
 
-@st.cache_resource(max_entries=20, show_spinner="Screening a day of geometries")
+@st.cache_resource(max_entries=20, show_spinner=False)
 def _assessed(state: object, question: Question, _source: Snapshot) -> Assessment:
     return assess_with(question, _source.warehouse, _source.run)
 
@@ -46,20 +50,27 @@ def page(visit: Visit) -> None:
     if visit.chosen.stations:
         block("caption", "The filter Stations only says where the airport is until you place it.")
         visit = replace(visit, chosen=replace(visit.chosen, stations=None))
-    found = _assessed(visit.state, question, visit.source)
-    airport = Airport(visit.source, found)
+    # All that is slow is done here, where the reader sees the words.
+    with st.spinner(_WAIT_TARGETED if question.inflation == "targeted" else _WAIT, show_time=True):
+        found = _assessed(visit.state, question, visit.source)
+        airport = Airport(visit.source, found)
+        answer, broadcast, curve = found.answer, airport.broadcast(), airport.against_the_bound()
     block("caption", found.terms)
     show_cautions(found.cautions)
-    block("answer", found.answer)
+    block("answer", answer)
     block("caption", found.notice)
+    if found.known:
+        _link_unresolved(visit, found.known)
     if found.evidence:
         visit.show(airport.by_season_and_hour())
-    visit.show(airport.broadcast())
+    visit.show(broadcast)
     if len(found.under_bounds):
         visit.show(airport.under_bounds())
-    visit.show(airport.against_the_bound())
-    cells = {cell_name(cell): cell for cell in airport.telling_cells}
-    name = visit.controls.one("Season and period", "cell", list(cells), width=320)
+    visit.show(curve)
+    cells = {f"{cell.season}, {cell.period} h": cell for cell in airport.telling_cells}
+    name = visit.controls.one(
+        "Season and period", "cell", list(cells), lambda name: cell_name(cells[name]), width=320
+    )
     visit.show(airport.inflation(cells[name]))
     if found.tracking:
         visit.show(airport.tracked())
@@ -68,14 +79,25 @@ def page(visit: Visit) -> None:
     block("caption", "Of all seasons and periods.")
     for sentence in basis(found, with_sigma_vig=False):
         block("caption", sentence)
-    if found.evidence:
-        visit.show(threat.verdict_table(found.question, found.evidence.verdicts))
-        site = Vicinity(question.latitude_deg, question.longitude_deg, question.radius_km)
-        near = replace(visit.chosen, stations=threat.stations_near(visit.source, site))
+    if found.known:
+        visit.show(threat.verdict_table(found.question, found.known.verdicts))
+        near = replace(visit.chosen, stations=tuple(found.known.stations))
         visit.show(rarity.return_levels(visit.source, near), "F10.7")
         visit.show(airport.sigma_vig())
         visit.show(airport.proposed_bound())
     visit.show(airport.constants())
+
+
+def _link_unresolved(visit: Visit, known: Evidence) -> None:
+    if known.verdicts["unresolved_events"].sum():
+        days = {"from": visit.chosen.first_day, "to": visit.chosen.last_day}
+        given = {"list": "unresolved", "station": known.stations}
+        address = urlencode(given | {name: day for name, day in days.items() if day}, doseq=True)
+        linked(
+            "caption",
+            ("Unresolved events may hide a gradient over the bound. ", None),
+            ("Review the unresolved events.", f"review?{address}"),
+        )
 
 
 def _replay(visit: Visit, question: Question) -> None:
@@ -115,7 +137,12 @@ def _ask(visit: Visit) -> Question:
         )
     with st.container(horizontal=True, key="controls-service"):
         bounds = [_FROM_EVIDENCE, *names]
-        bound = controls.one("Bound", "threat", bounds, lambda b: BOUNDS.get(b) or b, resets=cell)
+        bound = controls.one(
+            "Bound", "threat", bounds, lambda name: written(name, "bound"), resets=(*cell, "slope")
+        )
+        slope_mm_km = controls.number(
+            "Or a bound in mm/km", "slope", 1, 100_000, resets=(*cell, "threat"), placeholder="None"
+        )
         inflation = controls.one("Inflation", "inflation", INFLATIONS)
         usual = ", ".join(f"{hour:g}" for hour in PERIODS)
         periods = controls.text("Periods start at", "periods", cell, placeholder=usual)
@@ -128,13 +155,14 @@ def _ask(visit: Visit) -> Question:
         )
         systems = controls.one("Satellites", "sky", list(_SYSTEMS), _SYSTEMS.__getitem__)
         tracked = controls.switch("Also on the satellites held", "tracked", False)
+    named = None if bound == _FROM_EVIDENCE else bound
     north, east = position or (start["latitude_deg"], start["longitude_deg"])
     return Question(
         north,
         east,
         heading_deg,
         radius_km,
-        bound=None if bound == _FROM_EVIDENCE else bound,
+        bound=f"{slope_mm_km:g}" if slope_mm_km else named,
         sigma_vig_mm_km=sigma_mm_km,
         inflation=inflation,
         periods=periods_in(periods or usual),

@@ -9,6 +9,7 @@ Status = Literal["seen", "unchecked", "chosen"]
 class Basis(NamedTuple):
     status: Status
     source: str
+    subject: str = ""  # what a notice calls it, if it is unchecked
 
 
 _ANNEX_10 = Basis("seen", "an excerpt of ICAO Annex 10, Volume I (2006), Table B-74")
@@ -16,8 +17,11 @@ _MAAST = Basis("seen", "Stanford's MAAST, init_cnmp_mops.m")
 _ANNEX_10_TEXT = Basis("seen", "an excerpt of ICAO Annex 10, Volume I (2006)")
 _SBAS = Basis("seen", "for SBAS, in Stanford's MAAST and in gLAB")
 _CODEC = Basis("seen", "Asv.Gnss, a public codec of GBAS messages")
-_RECALLED = Basis("unchecked", "no source was opened")
-_QUANTILE = Basis("unchecked", "equals Q⁻¹(2.5e-8 / (2(M + 1)))")
+_CLASS_A = Basis("unchecked", "no source was opened", "the noise of a class A aircraft")
+_EPHEMERIS = _CLASS_A._replace(subject="the ephemeris bound")
+_TOLERABLE = _CLASS_A._replace(subject="the largest tolerable error")
+_MONITOR = _CLASS_A._replace(subject="the divergence monitor")
+_QUANTILE = Basis("unchecked", "equals Q⁻¹(2.5e-8 / (2(M + 1)))", "the fault-free multipliers")
 _CUSTOMARY = Basis("chosen", "customary")
 _OURS = Basis("chosen", "ionograd's own")
 
@@ -46,9 +50,9 @@ class Constants:
     noise_a1_m: float = _constant(0.13, 0, 5, _MAAST, "airborne noise: a1")
     noise_theta0_deg: float = _constant(4.0, 1, 90, _MAAST, "airborne noise: θ0")
     aircraft_class_a: float = _constant(0, 0, 1, _OURS, "1 takes the noise of class A, 0 of B")
-    noise_a_a0_m: float = _constant(0.15, 0, 5, _RECALLED, "airborne noise, class A: a0")
-    noise_a_a1_m: float = _constant(0.43, 0, 5, _RECALLED, "class A: a1")
-    noise_a_theta0_deg: float = _constant(6.9, 1, 90, _RECALLED, "class A: θ0")
+    noise_a_a0_m: float = _constant(0.15, 0, 5, _CLASS_A, "airborne noise, class A: a0")
+    noise_a_a1_m: float = _constant(0.43, 0, 5, _CLASS_A, "class A: a1")
+    noise_a_theta0_deg: float = _constant(6.9, 1, 90, _CLASS_A, "class A: θ0")
     multipath_a0_m: float = _constant(0.13, 0, 5, _MAAST, "airframe multipath: a0")
     multipath_a1_m: float = _constant(0.53, 0, 5, _MAAST, "airframe multipath: a1")
     multipath_theta0_deg: float = _constant(10.0, 1, 90, _MAAST, "airframe multipath: θ0")
@@ -60,19 +64,19 @@ class Constants:
     k_ffmd_3: float = _constant(5.810, 1, 10, _QUANTILE, "fault-free multiplier, M = 3")
     k_ffmd_4: float = _constant(5.847, 1, 10, _QUANTILE, "fault-free multiplier, M = 4")
     ephemeris_bound: float = _constant(0, 0, 1, _OURS, "1 adds the level for a faulty ephemeris")
-    ephemeris_p: float = _constant(1.8e-4, 0, 1.3e-3, _RECALLED, "P: its error per distance, m/m")
-    k_md_e: float = _constant(5.085, 0, 12.75, _RECALLED, "its multiplier for missed detection")
+    ephemeris_p: float = _constant(1.8e-4, 0, 1.3e-3, _EPHEMERIS, "P: its error per distance, m/m")
+    k_md_e: float = _constant(5.085, 0, 12.75, _EPHEMERIS, "its multiplier for missed detection")
     val_m: float = _constant(10.0, 1, 100, _ANNEX_10_TEXT, "vertical alert limit")
     lal_m: float = _constant(40.0, 1, 200, _ANNEX_10_TEXT, "lateral alert limit")
-    tel_m: float = _constant(28.8, 1, 200, _RECALLED, "largest tolerable vertical error")
+    tel_m: float = _constant(28.8, 1, 200, _TOLERABLE, "largest tolerable vertical error")
 
     most_sigma_vig_mm_km: float = _constant(25.5, 1, 100, _CODEC, "top of sigma_vig's field")
     sigma_vig_step_mm_km: float = _constant(0.1, 0.01, 1, _CODEC, "its resolution")
     most_sigma_ground_m: float = _constant(5.08, 0.1, 20, _CODEC, "top of σ_ground's field")
     sigma_ground_step_m: float = _constant(0.02, 0.001, 0.1, _CODEC, "its resolution")
 
-    monitor_filter_s: float = _constant(25.0, 1, 300, _RECALLED, "of the divergence monitor")
-    monitor_limit_m_s: float = _constant(0.0233, 0.001, 1, _RECALLED, "at which it trips")
+    monitor_filter_s: float = _constant(25.0, 1, 300, _MONITOR, "of the divergence monitor")
+    monitor_limit_m_s: float = _constant(0.0233, 0.001, 1, _MONITOR, "at which it trips")
 
     night_share: float = _constant(0.1, 0.001, 0.95, _OURS, "share of nights that may exceed")
     margin: float = _constant(0.1, 0, 2, _OURS, "of a local bound over the largest gradient")

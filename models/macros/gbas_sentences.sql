@@ -84,9 +84,14 @@
             {{ counted(cell ~ '.nights', noun) }},
             if({{ cell }}.nights < {{ cell }}.nights_needed, ' of ' || {{ cell }}.nights_needed || ' needed', ''),
             {{ cell }}.disturbed_nights,
-            coalesce(
-                format('{:.0f} to {:.0f}', {{ cell }}.min_f107_sfu, {{ cell }}.max_f107_sfu), 'not loaded'
-            )
+            case
+                when {{ cell }}.min_f107_sfu is null then 'not loaded'
+                when round({{ cell }}.min_f107_sfu) = round({{ cell }}.max_f107_sfu) then
+                    format('{:.0f} sfu', round({{ cell }}.min_f107_sfu))
+                else format(
+                    '{:.0f} to {:.0f} sfu', round({{ cell }}.min_f107_sfu), round({{ cell }}.max_f107_sfu)
+                )
+            end
         )
     end
 {%- endmacro %}

@@ -19,7 +19,7 @@ from tests.support.using import command, command_here
 
 BELEM = ["--site=-1.38,-48.48", "--heading", "90"]
 GIVEN = [*BELEM, "--bound", "600", "--sigma-vig", "7.8"]
-UNCHECKED = re.compile("planning estimate.*Unchecked.*tel_m")
+UNCHECKED = re.compile("planning estimate.*Unchecked.*the largest tolerable error")
 
 
 def availability(warehouse=None, **options):
@@ -80,7 +80,7 @@ def test_the_listed_constants_can_be_edited_and_given_back(tmp_path):
     assert availability(constants=table) == availability(bound=300)
     notice = ionograd.assess("0,0", 0, bound=1, sigma_vig_mm_km=4, constants=table).notice
     assert notice.endswith("Overridden: tel_m = 57.6.")
-    assert notice.count("tel_m") == 1
+    assert "tolerable" not in notice and notice.count("_") == 1
 
 
 @pytest.mark.parametrize(

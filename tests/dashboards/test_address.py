@@ -32,7 +32,7 @@ def test_back_restores_the_filters(page, real_address):
     page.go_back()
     expect(chart).to_contain_text("BELE")
     expect(chart).not_to_contain_text("BRAZ")
-    expect(tags).to_contain_text(["BELE", "December solstice"])
+    expect(tags).to_contain_text(["BELE", "November to January"])
     assert page.url == address
     page.go_back()
     expect(chart).to_contain_text("BRAZ")

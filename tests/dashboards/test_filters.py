@@ -96,7 +96,7 @@ def test_the_tail_table_has_the_chosen_step_alone(source):
 @pytest.mark.parametrize(
     ("chosen", "cause"),
     [
-        (Selection(("BELE",), seasons=("june_solstice",)), "seasons (June solstice)"),
+        (Selection(("BELE",), seasons=("june_solstice",)), "seasons (May to July)"),
         (Selection(("BELE",), systems=("E",)), "step (30 s)"),
         (Selection(("AMC2",), systems=("E",)), "systems (Galileo)"),
         (Selection(("ARUA",), hours=(15,)), "local hours (15)"),

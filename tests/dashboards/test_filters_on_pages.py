@@ -37,7 +37,7 @@ def test_a_large_network_opens_at_its_best_paired_station(real_warehouse, monkey
     [
         ("?station=BELE&to=2003-12-31", "dates (up to 2003-12-31)"),
         ("?from=2024-01-01&to=2020-01-01", "From (2024-01-01) lies after To"),
-        ("climatology?station=GARL&season=June+solstice", "seasons (June solstice)"),
+        ("climatology?station=GARL&season=June+solstice", "seasons (May to July)"),
         ("night?at=GARL&system=Galileo", "systems (Galileo)"),
         ("review?list=Rejected&method=pair", "“Rejected” has no event by the method Station pair"),
         ("threat?lat=0&lon=-30", "No station lies within the radius of 100 km. The nearest is"),

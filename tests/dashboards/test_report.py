@@ -105,7 +105,7 @@ def test_two_nights_under_a_bound_do_not_read_as_a_bound_that_holds(
     options = ["--bound", "2000", "--station", "sim2", "--from", "2013-03-14", "--to", "2013-03-16"]
     text = opened(page, cluster_warehouse, tmp_path, *options)
     assert "Stations asked for SIM2 Days asked for from 2013-03-14 to 2013-03-16" in text
-    assert "There is too little evidence to say that the bound (2000) holds" in text
+    assert "There is too little evidence to say that the bound (2,000 mm/km) holds" in text
     assert "2 nights watched of 29 needed" in text
     assert "not exceeded" not in text
 

@@ -12,6 +12,7 @@ from .advice import ACTIONS
 from .bounds import LOCAL
 from .cells import Cell
 from .evidence import Evidence
+from .question import Question
 from .screener import Spread
 
 # The months at which each season starts and ends, in the order of the year.
@@ -48,7 +49,7 @@ def ranged(shares: Collection[float], spreads: Collection[Spread]) -> str:
 
 
 def bound_name(bound: str) -> str:
-    return _BOUND_NAMES.get(bound, "your bound")
+    return _BOUND_NAMES.get(bound, "the chosen bound")
 
 
 def _availability(alike: Sequence[Cell]) -> str:
@@ -56,16 +57,17 @@ def _availability(alike: Sequence[Cell]) -> str:
     return ranged([cell.advice.availability for cell in alike], spreads)
 
 
-def answer(cells: Sequence[Cell], clock: str) -> list[str]:
+def answer(cells: Sequence[Cell], question: Question) -> list[str]:
     """A line for each run of periods and set of seasons that fare alike."""
     if cells[0].claim == "assumed":
         return [f"{_availability(cells)} at all hours, if that bound and sigma_vig hold"]
     lines = []
     for runs in sorted(_runs(cells), key=lambda runs: ACTIONS.index(runs[0][0].advice.action)):
         alike = [cell for period in runs for cell in period]
-        hours = _hours(runs[0][0], runs[-1][0], clock)
+        hours = _hours(runs[0][0], runs[-1][0], question.clock)
         seasons = months({cell.season for cell in alike})
-        lines.append(f"{hours}, {seasons}: {alike[0].advice.action}. {_why(alike)}")
+        why = _why(alike, question.constants.open_availability)
+        lines.append(f"{hours}, {seasons}: {alike[0].advice.action}. {why}")
     return lines
 
 
@@ -80,6 +82,7 @@ def _runs(cells: Sequence[Cell]) -> list[list[list[Cell]]]:
     """Each run holds, for consecutive periods, the cells of one kind and of the same seasons."""
     runs: list[list[list[Cell]]] = []
     running: dict[object, list[list[Cell]]] = {}
+    opening = None
     for period in dict.fromkeys(cell.period for cell in cells):
         kinds: dict[object, list[Cell]] = {}
         for cell in cells:
@@ -92,6 +95,12 @@ def _runs(cells: Sequence[Cell]) -> list[list[list[Cell]]]:
             if not running[key]:
                 runs.append(running[key])
             running[key].append(alike)
+        opening = opening or running
+    # The last period is followed by the first.
+    for key, first in (opening or {}).items():
+        if (last := running.get(key, first)) is not first:
+            first[:0] = last
+            runs.remove(last)
     return runs
 
 
@@ -123,11 +132,14 @@ def _column(alike: Sequence[Cell], name: str) -> list[float]:
     return [cell.found[name] or 0 for cell in alike]
 
 
-def _why(alike: Sequence[Cell]) -> str:
+def _why(alike: Sequence[Cell], least_open: float) -> str:
     advice = alike[0].advice
     if advice.action == "unknown":
         return "These hours were never watched throughout."
     shares = _availability(alike)
+    best = percent(max(cell.advice.availability for cell in alike))
+    if advice.action == "closed" and best == percent(least_open):
+        shares += f", just under the {least_open:.0%} that is needed"
     slopes = _span([cell.advice.bound_mm_km for cell in alike], ",.0f")
     name = bound_name(advice.bound)
     sentence = f"{_finding(alike)}. Under {name} ({slopes} mm/km), availability is {shares}."

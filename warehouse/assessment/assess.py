@@ -22,11 +22,12 @@ from .cells import Cell, assumed_cell, judged_cells
 from .constants import constants_table, notice
 from .evidence import Evidence, Query, gather
 from .hours import SCHEMA, Hours, find_hours, hours_lines
-from .question import CLOCKS, Question, slope_in
+from .question import CLOCKS, Question
 from .screener import Screener
 from .skies import orbits_for
 from .tracked import Tracking, tracking
 from .what_if import assumptions, what_if_lines
+from .wording import objections, overall_verdict
 
 
 @dataclass(frozen=True, repr=False)
@@ -36,7 +37,7 @@ class Assessment:
     question: Question
     sky: Sky
     sky_name: str
-    evidence: Evidence | None
+    known: Evidence | None  # of the site, whether or not the figures rest on it
     judged: list[Cell]
     screen: Screener
     spans: list[Hours]
@@ -46,9 +47,15 @@ class Assessment:
         cautions = (f"Caution: {each}" for each in self.cautions)
         return "\n".join([self.answer, *cautions, self.notice])
 
+    @property
+    def evidence(self) -> Evidence | None:
+        """What the figures rest on. A what-if with its own bound and sigma_vig has none."""
+        return self.known if self.question.needs_evidence else None
+
     @cached_property
     def answer(self) -> str:
-        lines = answer(self.judged, self.question.clock)
+        lines = answer(self.judged, self.question)
+        lines += objections(self.known.verdicts) if self.known and not self.evidence else []
         lines += hours_lines(self.spans, self.question)
         lines += what_if_lines(self.judged, self.screen) if self.evidence else []
         return "\n".join([*lines, *remedies(self.judged, self.evidence)])
@@ -56,23 +63,41 @@ class Assessment:
     @property
     def notice(self) -> str:
         question = self.question
-        simulated = any(source and source.simulated for source in (self.evidence, self.tracking))
+        simulated = any(source and source.simulated for source in (self.known, self.tracking))
         what_if = assumptions(question.processing, question.systems)
         return notice(question.constants, simulated) + what_if
 
     @property
     def cautions(self) -> list[str]:
-        if self.evidence is None:
+        if self.known is None:
             return []
+        cautions, given_mm_km = list(self.known.cautions), self.question.sigma_vig_mm_km
+        own_mm_km = _largest(self.known.nominal["sigma_vig_mm_km"].drop_nulls()) or 0
+        if given_mm_km is not None and given_mm_km < own_mm_km:
+            cautions.append(
+                f"The given sigma_vig of {given_mm_km:g} mm/km is under the {own_mm_km:g} that was "
+                "measured here."
+            )
         seasons = {cell.season for cell in self.judged if cell.advice.action == "open"}
         seasons |= {hours.season for hours in self.spans if hours.advice == "open"}
-        return [*self.evidence.cautions, *flux_cautions(self.evidence, seasons)]
+        return cautions + (flux_cautions(self.evidence, seasons) if self.evidence else [])
+
+    @property
+    def broadcasts(self) -> pl.DataFrame:
+        """The rows of `cells` with a sigma_vig that can be broadcast, under a bound that holds."""
+        is_refuted = self.known is not None and overall_verdict(self.known.verdicts) == "exceeded"
+        claims = ["estimate"] if is_refuted else ["estimate", "assumed"]
+        return self.cells.filter(
+            pl.col("claim").is_in(claims),
+            pl.col("availability") > 0,
+            pl.col("sigma_vig_mm_km") <= self.question.constants.most_sigma_vig_mm_km,
+        )
 
     @property
     def terms(self) -> str:
         question = self.question
-        hours = f" Periods are in {CLOCKS[question.clock]}." if self.evidence else ""
-        if self.evidence and question.f107_sfu:
+        hours = f" Periods are in {CLOCKS[question.clock]}." if self.known else ""
+        if self.known and question.f107_sfu:
             hours += " Only dates with an F10.7 of {:g} to {:g} sfu count.".format(
                 *question.f107_sfu
             )
@@ -191,16 +216,15 @@ def _largest(values: Iterable[float]) -> float | None:
 
 
 def assess(question: Question, root: Path) -> Assessment:
-    """The warehouse is opened only for what the question leaves to it."""
+    """A what-if needs no warehouse, but is set against one that is there."""
     if (root / CATALOG).is_file():
-        if question.needs_evidence or question.tracked or slope_in(question.bound or "") is None:
-            with closing(connect_current(root)) as db:
-                return assess_with(question, root, lambda sql: db.sql(sql).pl())
-    elif question.tracked:
+        with closing(connect_current(root)) as db:
+            return assess_with(question, root, lambda sql: db.sql(sql).pl())
+    if question.tracked:
         raise WarehouseError(
             f"There is no warehouse at {root} to show what was tracked. Name one with -w."
         )
-    elif question.needs_evidence:
+    if question.needs_evidence:
         raise WarehouseError(
             f"There is no warehouse at {root} to give the bound and sigma_vig. Name one with -w, "
             "or give both --bound and --sigma-vig."
@@ -215,12 +239,13 @@ def assess_with(question: Question, root: Path, query: Query | None) -> Assessme
     orbits, sky_name = orbits_for(question, root)
     sky = sky_over(orbits, question.latitude_deg, question.longitude_deg)
     screened = Screener(sky, question)
-    if query and question.needs_evidence:
-        evidence = gather(question, query)
+    evidence = gather(question, query) if query else None
+    if evidence and question.needs_evidence:
         cells = judged_cells(question, evidence, bounds, screened)
         spans = find_hours(evidence.quarters, cells, threat, screened)
     else:
-        evidence, cells, spans = None, [assumed_cell(question, threat, screened)], []
+        cells, spans = [assumed_cell(question, threat, screened)], []
+        evidence = evidence if evidence and evidence.stations else None
     tracked = None
     if query and question.tracked:
         largest_mm_km = max(cell.sigma_vig_mm_km for cell in cells)

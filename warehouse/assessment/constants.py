@@ -1,7 +1,7 @@
 """The assessment's constants as users see and override them."""
 
 from collections.abc import Mapping
-from dataclasses import fields, replace
+from dataclasses import asdict, fields, replace
 from os import PathLike
 from pathlib import Path
 
@@ -13,6 +13,7 @@ from ...kernels.gbas.constants import Constants
 from ..errors import WarehouseError
 
 _RANGES = {field.name: field.metadata["range"] for field in fields(Constants)}
+_SUBJECTS = {field.name: field.metadata["basis"].subject for field in fields(Constants)}
 _SWITCHES = ("aircraft_class_a", "ephemeris_bound")
 # What the standards may say instead, where we could not read them.
 _OTHER_READINGS = {"tel_m": 28.0, "aircraft_class_a": 1, "ephemeris_bound": 1}
@@ -43,6 +44,11 @@ def _check(name: str, value: object) -> None:
         raise WarehouseError(f"{name} is {value:g}. Use 0 or 1.")
 
 
+def overrides(constants: Constants) -> dict[str, float]:
+    """What `overridden` takes to give these."""
+    return {k: value for k, value in asdict(constants).items() if value != getattr(Constants, k)}
+
+
 def other_readings(constants: Constants) -> list[Constants]:
     """The constants with one unchecked choice changed at a time. The user's own values stay."""
     return [
@@ -57,7 +63,7 @@ def constants_table(constants: Constants) -> pl.DataFrame:
     for field in fields(constants):
         value = getattr(constants, field.name)
         own = "overridden", f"yours, in place of {field.default:g}"
-        basis = field.metadata["basis"] if value == field.default else own
+        basis = field.metadata["basis"][:2] if value == field.default else own
         rows.append((field.name, float(value), field.metadata["meaning"], *basis))
     return pl.DataFrame(rows, ["constant", "value", "meaning", "status", "source"], orient="row")
 
@@ -65,10 +71,11 @@ def constants_table(constants: Constants) -> pl.DataFrame:
 def notice(constants: Constants, simulated: bool) -> str:
     """What every output must say."""
     table = constants_table(constants)
-    unchecked = [*table.filter(status="unchecked")["constant"], "parts of the published bounds"]
+    unchecked = dict.fromkeys(_SUBJECTS[n] for n in table.filter(status="unchecked")["constant"])
+    subjects = ", ".join([*unchecked, "parts of the published bounds"])
     own = [f"{name} = {value:g}" for name, value, *_ in table.filter(status="overridden").rows()]
     return (
-        f"This is a planning estimate, not a safety case. Unchecked: {', '.join(unchecked)}."
+        f"This is a planning estimate, not a safety case. Unchecked: {subjects}."
         + (f" Overridden: {', '.join(own)}." if own else "")
         + (" The data is simulated." if simulated else "")
     )

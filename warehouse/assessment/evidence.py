@@ -22,8 +22,9 @@ _UNSEARCHED = (
 @dataclass(frozen=True)
 class Evidence:
     verdicts: pl.DataFrame  # `threat_verdict`
-    quarters: pl.DataFrame  # the same for each quarter hour
+    quarters: pl.DataFrame  # the same for each quarter hour; a what-if needs none
     nominal: pl.DataFrame  # `site_sigma_vig`
+    stations: list[str]  # those within the radius
     simulated: bool
     cautions: list[str]
     systems: int  # the most constellations that a station gave on one day
@@ -85,8 +86,9 @@ def gather(question: Question, query: Query) -> Evidence:
     by_quarter = replace(question, periods=_QUARTER_HOURS, clock=question.hours_clock)
     return Evidence(
         query(verdicts_sql(question)),
-        query(verdicts_sql(by_quarter)),
+        query(verdicts_sql(by_quarter)) if question.needs_evidence else pl.DataFrame(),
         query(nominal_sql(question)),
+        near,
         sites["simulated"].any(),
         [_UNSEARCHED] * bool(unsearched) + caution_sentences(cautions),
         **means,

@@ -119,8 +119,9 @@ def hours_lines(found: Sequence[Hours], question: Question) -> list[str]:
     if any(hours.advice != "closed" for hours in found):
         margin_min = 15 * math.ceil(4 * question.constants.hours_margin_h)
         lines.append(
-            f"Those hours keep a margin of {margin_min} minutes from any time that was not "
-            f"watched, or at which {bound} may not hold."
+            "Each quarter hour is judged alone for these, so they can reach into a closed period. "
+            f"They keep a margin of {margin_min} minutes from any time that was not watched, or "
+            f"at which {bound} may not hold."
         )
     return lines
 

@@ -81,6 +81,38 @@ class Question:
         return "utc" if self.timezone else self.clock
 
     @property
+    def options(self) -> dict[str, Any]:
+        """Those of the command line that ask it, less the defaults. Files go by their names."""
+        usual = Question(0, 0, 0)._spelled() | {"site": None, "heading": None}
+        return {flag: value for flag, value in self._spelled().items() if value != usual[flag]}
+
+    def _spelled(self) -> dict[str, Any]:
+        def joined(*numbers: float) -> str:
+            return ",".join(f"{number:.12g}" for number in numbers)
+
+        return {
+            "site": joined(self.latitude_deg, self.longitude_deg),
+            "heading": joined(self.heading_deg),
+            "radius": joined(self.radius_km),
+            "from": self.first_day,
+            "to": self.last_day,
+            "bound": self.bound,
+            "sigma-vig": self.sigma_vig_mm_km and joined(self.sigma_vig_mm_km),
+            "almanac": self.almanac and self.almanac.name,
+            "day": self.day,
+            "inflation": self.inflation,
+            "periods": joined(*self.periods),
+            "clock": self.clock,
+            "constants": None if self.constants == Constants() else "constants.csv",
+            "evidence": self.evidence,
+            "f107": self.f107_sfu and joined(*self.f107_sfu),
+            "timezone": self.timezone,
+            "tracked": self.tracked,
+            "processing": self.processing,
+            "systems": self.systems,
+        }
+
+    @property
     def place(self) -> str:
         north, east = self.latitude_deg, self.longitude_deg
         return f"{abs(north):g}° {'NS'[north < 0]}, {abs(east):g}° {'EW'[east < 0]}"
@@ -178,8 +210,7 @@ def _timezones() -> list[str]:
 
 
 def periods_in(periods: str | Sequence[float]) -> tuple[float, ...]:
-    """The hours at which periods start, from functools import cache
-    from numbers or from text like 6,18:30."""
+    """The hours at which periods start, from numbers or from text like 6,18:30."""
     try:
         parts = periods.replace("−", "-").split(",") if isinstance(periods, str) else periods
         return tuple(_hour(part) if isinstance(part, str) else float(part) for part in parts)

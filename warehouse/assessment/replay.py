@@ -41,7 +41,8 @@ class Replay:
 
     def __repr__(self) -> str:
         cautions = (f"Caution: {each}" for each in self.cautions)
-        return "\n".join([*self.details, *cautions, self.notice, self.answer])
+        details = (f"- {each}" for each in self.details)
+        return "\n".join([*details, "", *cautions, self.notice, "", self.answer])
 
     @property
     def notice(self) -> str:
@@ -84,7 +85,7 @@ def replay_with(flight: Flight, query: Query) -> Replay:
         approaches,
         ranges,
         answer(flight, span, approaches, solved),
-        details(flight, approaches, len(minutes), sigma_mm_km, step_s),
+        details(flight, approaches, drifts, len(minutes), sigma_mm_km, step_s),
         caution_sentences(cautions),
     )
 

@@ -1,12 +1,14 @@
 """The evidence in sentences, as the command, the dashboard and the report all give it."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
 from .answer import months
-from .assess import Assessment
 from .cells import fallback_sigma_vig_mm_km
+
+if TYPE_CHECKING:
+    from .assess import Assessment
 
 VERDICTS = {
     "exceeded": "exceeded",
@@ -45,12 +47,24 @@ def deciding_reason(verdicts: pl.DataFrame) -> str:
         "not_exceeded": ["nights", "samples"],
     }[verdict]
     alike = verdicts.filter(verdict=verdict)
-    row = alike.sort(order, descending=verdict != "not_exceeded", maintain_order=True).row(
-        0, named=True
+    ranked = alike.sort(
+        order, descending=verdict != "not_exceeded", nulls_last=True, maintain_order=True
     )
+    row = ranked.row(0, named=True)
     if verdicts["reason"].n_unique() == 1:
         return row["reason"]
     return f"{months([row['season']])}, {row['period']} h: {row['reason']}"
+
+
+def objections(verdicts: pl.DataFrame) -> list[str]:
+    """What the site's data says against a bound that a what-if assumes."""
+    if over := len(verdicts.filter(verdict="exceeded")):
+        finding = f"does not hold here, in {over} of {len(verdicts)} seasons and periods"
+    elif len(verdicts.filter(verdict="insufficient").drop_nulls("decided_by")):
+        finding = "may not hold here"
+    else:
+        return []
+    return [f"But that bound {finding}. {deciding_reason(verdicts)}"]
 
 
 def grouped_reasons(verdicts: pl.DataFrame) -> list[str]:
@@ -69,12 +83,15 @@ def grouped_reasons(verdicts: pl.DataFrame) -> list[str]:
     ]
 
 
-def basis(found: Assessment, *, with_sigma_vig: bool = True) -> list[str]:
+def basis(found: "Assessment", *, with_sigma_vig: bool = True) -> list[str]:
     """Where sigma_vig and the bounds come from."""
     question, constants = found.question, found.question.constants
     lines = []
     if found.evidence is None:
-        lines.append("The bound and sigma_vig are as given, and were not checked against any data.")
+        checked = "were not checked against any data"
+        if found.known:
+            checked = "the figure takes them to hold, whatever the site's data shows"
+        lines.append(f"The bound and sigma_vig are as given, and {checked}.")
     elif question.sigma_vig_mm_km is None:
         nominal = found.evidence.nominal
         lines += _sigma_vig_lines(nominal) if with_sigma_vig else []

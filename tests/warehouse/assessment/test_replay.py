@@ -34,7 +34,7 @@ def test_range_errors_are_those_of_a_receiver_that_flies_the_approach(cluster_wa
 def test_every_format_says_that_it_is_an_estimate_and_what_it_assumes(cluster_warehouse):
     wall = value(cluster_warehouse, "select arg_max(wall_id, slant_low_mm_km) from walls")
     asked = "replay", "--event", wall, "--heading", 90, "--sigma-vig", 6, "-w", cluster_warehouse
-    *_, notice, last = command_here(*asked).stdout.splitlines()
+    *_, notice, _, last = command_here(*asked).stdout.splitlines()
     assert "planning estimate" in notice and f"around {wall}" in last
     done = command_here(*asked, "--processing", "dfree", "--drift", 120, "--format", "csv")
     rows = list(csv.DictReader(done.stdout.splitlines()))
