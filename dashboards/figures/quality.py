@@ -26,17 +26,6 @@ def files(source: Snapshot, chosen: Selection) -> Table:
     return Table("files", "Files", "The latest first.", source.query("files", chosen))
 
 
-def inputs(source: Snapshot, chosen: Selection) -> Table:
-    return Table(
-        "inputs",
-        "Input files",
-        "The observation files of these stations and days, then every orbit, bias and index file. "
-        "A member of an archive has the archive's hash.",
-        source.query("inputs", chosen),
-        "No file has been loaded.",
-    )
-
-
 @filtered(ignoring=_OF_WHOLE_DAYS)
 def station_coverage(source: Snapshot, chosen: Selection) -> Table:
     return Table(

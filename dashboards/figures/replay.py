@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import altair as alt
 import polars as pl
 
+from ...warehouse.assessment.assess import Assessment
 from ...warehouse.assessment.flights import Flight
-from ...warehouse.assessment.question import Question
 from ...warehouse.assessment.replay import Replay, replay_with
 from ...warehouse.errors import WarehouseError
 from ...warehouse.words import command_line
@@ -47,8 +47,9 @@ def steepest_nights(source: Snapshot, chosen: Selection, most: int = 1) -> Resul
     return source.query("nights_to_replay", chosen, most_nights=most)
 
 
-def flights_at(source: Snapshot, question: Question, most: int = 1) -> list[Flight]:
-    """An airport's steepest nights, with its own options."""
+def flights_at(source: Snapshot, found: Assessment, most: int = 1) -> list[Flight]:
+    """An airport's steepest nights, with its own options and sigma_vig."""
+    question = found.question
     site = Vicinity(question.latitude_deg, question.longitude_deg, question.radius_km)
     chosen = Selection(stations_near(source, site), question.first_day, question.last_day)
     return [
@@ -56,7 +57,7 @@ def flights_at(source: Snapshot, question: Question, most: int = 1) -> list[Flig
             station,
             night,
             question.heading_deg,
-            sigma_vig_mm_km=question.sigma_vig_mm_km,
+            sigma_vig_mm_km=found.largest_sigma_vig_mm_km,
             processing=question.processing,
             systems=question.systems,
             constants=question.constants,
@@ -153,11 +154,12 @@ class Flown:
         )
 
     def through_the_night(self) -> Figure:
-        found, span = self.found, self.found.span
+        found = self.found
+        start, end = found.approaches["gps_time"].gather([0, -1])
         # A row for every minute breaks the lines where nothing was flown.
-        minutes = pl.datetime_range(span.start, span.end, "1m", eager=True).to_frame("gps_time")
+        minutes = pl.datetime_range(start, end, "1m", eager=True).to_frame("gps_time")
         rows = minutes.join(found.approaches, on="gps_time", how="left", maintain_order="left")
-        x = time_axis("gps_time", span.start, span.end, gps_time_on(span.start.date()))
+        x = time_axis("gps_time", start, end, gps_time_on(start.date()))
         tallest_m = max(largest(rows, name) or 1 for name in ("vpl_m", "vertical_error_high_m"))
         scale = alt.Scale(domain=[0, min(tallest_m, 1.2 * found.flight.constants.val_m)])
         names = ["Protection level", "Vertical error", "Over the drift's limits"]

@@ -1,10 +1,9 @@
 """The report: one HTML file that needs nothing else, and prints well."""
 
-import hashlib
 import re
 from contextlib import closing
 from dataclasses import dataclass, field
-from datetime import UTC, date, datetime
+from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -13,7 +12,6 @@ import jinja2
 from markupsafe import Markup
 
 from ...warehouse.assessment.assess import assess_with
-from ...warehouse.assessment.bounds import REFERENCE
 from ...warehouse.assessment.question import CLOCKS, Question
 from ...warehouse.assessment.wording import basis
 from ...warehouse.storage.disk import replacing
@@ -37,6 +35,7 @@ from ..figures import (
     threat_space,
 )
 from ..figures.airport import Airport
+from ..figures.evidence import evidence_for
 from ..figures.exhibits import Figure, Table, csv_text, html_table
 from ..figures.filters import dates, why_empty
 from ..figures.images import png, svg
@@ -45,58 +44,61 @@ from ..figures.subjects import Filters, check_bound, checked_stations, steepest_
 from . import findings, summary
 from .advice import without_advice
 from .evidence import Evidence
+from .manifest import Manifest
+from .record import drawn_data, with_record
+from .request import Request
 
-_WIDTH_PX = 720
+_WIDTH_PX = {1: 720, 2: 400}  # by the number of figures side by side
 
 
 def write_report(
-    warehouse: Path,
-    output: Path,
-    *,
-    stations: tuple[str, ...] | None = None,
-    first_day: date | None = None,
-    last_day: date | None = None,
-    site: Vicinity | None = None,
-    bound: str = REFERENCE,
-    question: Question | None = None,
-    assets: Path | None = None,
+    warehouse: Path, output: Path, *, assets: Path | None = None, **asked: Any
 ) -> None:
-    """`site` takes the stations within its radius. A `question` adds that airport's
-    availability. `assets` is a folder for figures and tables.
-    """
+    """`asked` has the fields of a `Request`. `assets` is a folder for figures and tables."""
     with closing(Snapshot(warehouse)) as source:
-        chosen = Selection(checked_stations(source, stations, site), first_day, last_day)
-        check_bound(source, bound)
-        airport = (
-            Airport(source, assess_with(question, warehouse, source.run)) if question else None
-        )
-        model = threat.Threat(source, site, chosen, bound, question)
-        printer = _Printer(source, overview.simulated_notice(source, chosen) is not None)
-        html = _template().render(
-            evidence=Evidence(source, chosen, model, airport),
-            source=source,
-            chosen=chosen,
-            model=model,
-            airport=airport,
-            printer=printer,
-        )
+        printer = Printer(source)
+        html = render(source, Request(**asked), printer)
         if assets:
             printer.write_assets(assets)
     with replacing(output) as scratch:
         scratch.write_text(html, encoding="utf-8")
 
 
+def render(source: Snapshot, request: Request, printer: "Printer") -> str:
+    site, question = request.site, request.question
+    stations = checked_stations(source, request.stations, site)
+    chosen = Selection(stations, request.first_day, request.last_day)
+    check_bound(source, request.bound)
+    found = question and assess_with(question, source.warehouse, source.run)
+    airport = Airport(source, found) if found else None
+    model = threat.Threat(source, site, chosen, request.bound, question)
+    manifest = Manifest(source, chosen, question)
+    printer.simulated = overview.simulated_notice(source, chosen) is not None
+    html = _template().render(
+        evidence=Evidence(source, chosen, model, airport),
+        source=source,
+        chosen=chosen,
+        model=model,
+        airport=airport,
+        manifest=manifest,
+        request=request,
+        printer=printer,
+    )
+    return with_record(html, {"request": request.recorded(), "manifest": manifest.entries()})
+
+
 @dataclass
-class _Printer:
+class Printer:
     """Numbers the exhibits in the order that the template prints them, and keeps them."""
 
     source: Snapshot
-    simulated: bool
+    draws: bool = True
+    simulated: bool = False
     figures: list[tuple[Figure, str]] = field(default_factory=list)
     tables: list[Table] = field(default_factory=list)
 
-    def figure(self, figure: Figure) -> tuple[int, Markup]:
-        drawn = svg(figure, _WIDTH_PX, self.simulated)
+    def figure(self, figure: Figure, columns: int) -> tuple[int, Markup]:
+        drawn = svg(figure, _WIDTH_PX[columns], self.simulated) if self.draws else ""
         self.figures.append((figure, drawn))
         number = len(self.figures)
         # The drawings share one page, on which their clip paths and gradients must differ.
@@ -125,11 +127,6 @@ class _Printer:
         return csv_text(marked).encode()
 
 
-def _digest(hashes: tuple[str | None, ...]) -> str:
-    lines = "".join(f"{found}\n" for found in sorted(set(filter(None, hashes))))
-    return hashlib.sha256(lines.encode()).hexdigest()
-
-
 def _steepest_night(evidence: Evidence) -> Figure:
     """As `ionograd figure steepest-night` finds it."""
     return night.portrait(*steepest_night(evidence.source, Filters(evidence.chosen)).arguments)
@@ -155,7 +152,8 @@ def _template() -> jinja2.Template:
         dates=dates,
         station_map=station_map,
         why_empty=why_empty,
-        digest=_digest,
+        drawn_data=drawn_data,
+        evidence_for=evidence_for,
         steepest_night=_steepest_night,
         version=version("ionograd"),
         now=datetime.now(UTC),

@@ -1,6 +1,7 @@
 """The tables on which the report's statements rest. It prints these very ones."""
 
-from dataclasses import dataclass, field, replace
+import math
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -8,13 +9,13 @@ import polars as pl
 
 from ...warehouse.user.reviews import damage_notice
 from ..data.selection import Selection
-from ..data.source import Snapshot
+from ..data.source import Result, Snapshot
 from ..figures import climatology, events, overview, quality, sigma_vig, steepest, threat
 from ..figures.airport import Airport
 from ..figures.exhibits import Table
-from .advice import without_advice
 
 Row = dict[str, Any]
+_FINDINGS = pl.Enum(["over", "may be over", "unresolved", "under"])
 
 
 def total(table: Table, column: str) -> int:
@@ -78,11 +79,39 @@ class Evidence:
         return threat.verdict_table(self.model.question, self.model.verdicts, self.chosen.stations)
 
     @cached_property
-    def troubled_files(self) -> Table:
-        table = quality.troubled_files(self.source)
-        causes = pl.col("reason").map_elements(without_advice, pl.String)
-        frame = table.result.frame.with_columns(causes)
-        return replace(table, result=replace(table.result, frame=frame))
+    def worst(self) -> Table:
+        """An airport's verdicts may take other stations than the report's, so both are asked."""
+        model, known = self.model, self.airport and self.airport.found.known
+        asked = [(model.question, model.chosen.stations)]
+        if self.airport and known and not known.verdicts.equals(model.verdicts):
+            asked.append((self.airport.found.question, None))
+        results = [
+            self.source.query("worst_threats", asked=each, stations=codes, against=model.against)
+            for each, codes in asked
+        ]
+        rows = pl.concat(each.frame for each in results).unique("event_id", keep="first")
+        order = [pl.col("against_the_bound").cast(_FINDINGS), -pl.col("slant_mm_km"), "event_id"]
+        return Table(
+            "worst",
+            "The worst events and walls",
+            "The one that decides the verdict of each season and period, and the steepest of each "
+            "kind. The season, the period and the bound are those of its peak. A wall's name ends "
+            "in W. It is over the bound only if its lower limit is, or if it is too deep.",
+            Result(";\n".join(each.sql for each in results), rows.sort(order, nulls_last=True)),
+            "No pair event or wall was seen, or a reviewer has rejected them all.",
+            hidden=("method",),
+        )
+
+    @property
+    def deciding(self) -> list[Row]:
+        return self.worst.result.frame.filter(pl.col("against_the_bound") != "under").to_dicts()
+
+    @property
+    def steepest_event(self) -> Row | None:
+        """The row of `worst` that has the largest gradient of `bands`, if that lies in an event."""
+        rows = self.worst.result.frame.filter(method="pair").drop_nulls("slant_mm_km").to_dicts()
+        top_mm_km = self.worst_band["largest_mm_km"] if self.worst_band else math.inf
+        return next((row for row in rows if math.isclose(row["slant_mm_km"], top_mm_km)), None)
 
     @cached_property
     def cautions(self) -> list[str]:

@@ -3,9 +3,10 @@
 from collections.abc import Callable, Iterator
 from functools import wraps
 
+import polars as pl
 from markupsafe import Markup
 
-from ..data.columns import counted, written
+from ..data.columns import counted, listed, written
 from ..figures import sigma_vig
 from ..figures.style import largest
 from .evidence import Evidence, Row, total
@@ -104,9 +105,46 @@ def events(evidence: Evidence) -> Iterator[str]:
     )
 
 
+def _for_the_airport(periods: pl.DataFrame) -> Iterator[str]:
+    measured = periods.drop_nulls("sigma_vig_mm_km")
+    if measured.is_empty():
+        yield "No period at the airport has a sigma_vig."
+        return
+    yield stressed(
+        "The largest sigma_vig of any period at the airport is ",
+        mm_km(largest(measured, "sigma_vig_mm_km"), "sigma_vig_mm_km"),
+        f". The period's own value can be broadcast in {periods['broadcastable'].sum() or 'none'} "
+        f"of {counted(len(periods), 'period')}.",
+    )
+
+
+@paragraph
+def worst(evidence: Evidence) -> Iterator[str]:
+    findings = [row["against_the_bound"] for row in evidence.deciding]
+    if findings:
+        words = {
+            "over": "over the bound",
+            "may be over": "possibly over the bound",
+            "unresolved": "unresolved",
+        }
+        parts = [f"{was(findings.count(k))} {text}" for k, text in words.items() if k in findings]
+        yield f"Of the events and walls that decide a verdict, {listed(parts)}."
+        yield "Each has a page of evidence."
+    elif not evidence.worst.is_empty:
+        yield "No event or wall was over the bound, or could have been."
+
+
 @paragraph
 def nominal(evidence: Evidence) -> Iterator[str]:
     fits = sigma_vig.fits(evidence.nominal)
+    if evidence.airport and evidence.airport.found.known:
+        yield from _for_the_airport(evidence.airport.sigma_vig().result.frame)
+        if fits:
+            yield (
+                "The values below only compare stations and lengths of step. They are for the "
+                "warehouse's shell, and pool all solar activity, so they are not for broadcast."
+            )
+        return
     if not fits:
         yield "No daytime step of a nominal day was observed, so there is no sigma_vig."
         return

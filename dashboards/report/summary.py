@@ -1,4 +1,4 @@
-"""The first page, for a reader who decides and is no specialist. It shares the findings' tables."""
+"""The summary, for a reader who decides and is no specialist. It shares the findings' tables."""
 
 from collections.abc import Iterator
 
@@ -51,10 +51,16 @@ def conclusion(evidence: Evidence) -> str:
 
 
 def _between_stations(evidence: Evidence, worst: Row) -> Iterator[str]:
+    event, ending = evidence.steepest_event, "."
+    if event and event["bound_mm_km"]:
+        ending = f", where the bound at its elevation is {mm_km(event['bound_mm_km'])}."
+    elif worst["bound_mm_km"]:
+        foot = mm_km(worst["bound_mm_km"])
+        ending = f". It lies in no event, and the bound at the foot of its band is {foot}."
     yield stressed(
         "The steepest gradient measured between two stations is ",
         mm_km(worst["largest_mm_km"]),
-        f", where the bound is {mm_km(worst['bound_mm_km'])}." if worst["bound_mm_km"] else ".",
+        ending,
     )
     rejected_mm_km = largest(evidence.bands.result.frame, "largest_with_rejected_mm_km")
     if rejected_mm_km > worst["largest_mm_km"]:

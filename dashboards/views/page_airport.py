@@ -74,7 +74,7 @@ def page(visit: Visit) -> None:
     visit.show(airport.inflation(cells[name]))
     if found.tracking:
         visit.show(airport.tracked())
-    _replay(visit, question)
+    _replay(visit, found)
     st.header("Evidence", anchor=False)
     block("caption", "Of all seasons and periods.")
     for sentence in basis(found, with_sigma_vig=False):
@@ -100,9 +100,9 @@ def _link_unresolved(visit: Visit, known: Evidence) -> None:
         )
 
 
-def _replay(visit: Visit, question: Question) -> None:
+def _replay(visit: Visit, found: Assessment) -> None:
     st.header("Flying through a night", anchor=False)
-    steepest = replay.flights_at(visit.source, question, _MOST_NIGHTS)
+    steepest = replay.flights_at(visit.source, found, _MOST_NIGHTS)
     flights = {f"{flight.station} {flight.night}": flight for flight in steepest}
     if not flights:
         visit.show_nothing(replay.NO_NIGHT)

@@ -57,8 +57,8 @@ class Constants:
     multipath_a1_m: float = _constant(0.53, 0, 5, _MAAST, "airframe multipath: a1")
     multipath_theta0_deg: float = _constant(10.0, 1, 90, _MAAST, "airframe multipath: θ0")
 
-    earth_radius_km: float = _constant(6378.1363, 6300, 6400, _SBAS, "of the slant factor")
-    shell_height_km: float = _constant(350.0, 100, 1000, _SBAS, "of the slant factor")
+    earth_radius_km: float = _constant(6378.1363, 6300, 6400, _SBAS, "the Earth's radius")
+    shell_height_km: float = _constant(350.0, 100, 1000, _SBAS, "shell of the slant factor")
 
     k_ffmd_2: float = _constant(5.762, 1, 10, _QUANTILE, "fault-free multiplier, M = 2")
     k_ffmd_3: float = _constant(5.810, 1, 10, _QUANTILE, "fault-free multiplier, M = 3")
@@ -75,13 +75,13 @@ class Constants:
     most_sigma_ground_m: float = _constant(5.08, 0.1, 20, _CODEC, "top of σ_ground's field")
     sigma_ground_step_m: float = _constant(0.02, 0.001, 0.1, _CODEC, "its resolution")
 
-    monitor_filter_s: float = _constant(25.0, 1, 300, _MONITOR, "of the divergence monitor")
-    monitor_limit_m_s: float = _constant(0.0233, 0.001, 1, _MONITOR, "at which it trips")
+    monitor_filter_s: float = _constant(25.0, 1, 300, _MONITOR, "divergence monitor: filter")
+    monitor_limit_m_s: float = _constant(0.0233, 0.001, 1, _MONITOR, "divergence monitor: limit")
 
     night_share: float = _constant(0.1, 0.001, 0.95, _OURS, "share of nights that may exceed")
-    margin: float = _constant(0.1, 0, 2, _OURS, "of a local bound over the largest gradient")
-    open_availability: float = _constant(0.95, 0, 1, _OURS, "the least at which a cell is open")
-    hours_margin_h: float = _constant(0.5, 0, 6, _OURS, "kept at each end of the open hours")
+    margin: float = _constant(0.1, 0, 2, _OURS, "a local bound's margin, as a share")
+    open_availability: float = _constant(0.95, 0, 1, _OURS, "least availability to open")
+    hours_margin_h: float = _constant(0.5, 0, 6, _OURS, "margin of the open hours")
 
     @property
     def k_ffmd(self) -> float:

@@ -91,3 +91,9 @@ def mapped_warehouse(once, cluster_files):
         *(cluster_files / "rinex").glob("SIM[2N]*"),
     ]
     return once("mapped", lambda to: ionograd.load(files, to, systems="G"))
+
+
+@pytest.fixture(scope="session")
+def lone_warehouse(once, cluster_files):
+    """Simulated SIM2, with no neighbour."""
+    return once("lone", lambda to: ionograd.load([*(cluster_files / "rinex").glob("SIM[2N]*")], to))

@@ -28,7 +28,14 @@ class Report:
         return plain(self.html)
 
     def section(self, name):
-        return plain(re.search(f'<h2 id="section-{name}">(.*?)(<h2|</main)', self.html, re.S)[1])
+        return plain(re.search(f'<h2 id="section-{name}"[^>]*>(.*?)</section>', self.html, re.S)[1])
+
+    def sentences(self, name):
+        """What the section works out in words. The airport's advice is that of `assess`."""
+        body = re.search(f'<h2 id="section-{name}"(.*?)</section>', self.html, re.S)
+        kind = r'(?: class="answer conclusion")?' if name == "summary" else ' class="finding"'
+        prose = re.sub("<nav>.*</nav>", "", body[1] if body else "", flags=re.S)
+        return plain(" ".join(re.findall(f"<p{kind}>(.*?)</p>", prose, re.S)))
 
     def rows(self, name):
         """Each a dict of the cells' text by heading. A table that is not printed has none."""

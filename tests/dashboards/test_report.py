@@ -1,5 +1,7 @@
 import csv
 import re
+import shutil
+import subprocess
 
 import pytest
 
@@ -14,16 +16,28 @@ from tests.support.using import command, copy_of, rows, value
 pytestmark = pytest.mark.slow
 
 SITE = "-15.87,-47.92"
-LETTER_PX = (687, 927)  # the shorter of the usual sheets, within its margins
 
 
 def opened(page, warehouse, folder, *options):
     command("report", "-w", warehouse, "-o", folder / "report.html", *options)
     page.goto((folder / "report.html").as_uri())
-    assert {chart_name(each.get_attribute("id")) for each in page.locator("figure").all()} <= {
+    assert {chart_name(each.get_attribute("id")) for each in page.locator("figure[id]").all()} <= {
         *CHARTS
     }
     return " ".join(page.inner_text("body").split())
+
+
+def contents_lead_to_their_pages(page):
+    if not shutil.which("pdftotext"):
+        return
+    page.emulate_media(media="print")
+    entries = [each.rsplit(maxsplit=1) for each in page.locator("nav li").all_inner_texts()]
+    printed = subprocess.run(["pdftotext", "-", "-"], input=page.pdf(), capture_output=True)
+    sheets = [sheet.splitlines() for sheet in printed.stdout.decode().split("\f")]
+    assert len(entries) > 10
+    for title, page_number in entries[1:]:
+        (sheet,) = [each for each in sheets if page_number in each and "Contents" not in each]
+        assert title in " ".join(sheet[:8])
 
 
 def test_the_report_on_belem_gives_the_warehouse_s_numbers(page, belem_warehouse, tmp_path):
@@ -43,8 +57,10 @@ def test_the_report_on_belem_gives_the_warehouse_s_numbers(page, belem_warehouse
     assert f"The deepest bubble of any night was {deepest:.1f} TECU" in text
     assert "their level has no outside check" in text
     assert "imulated" not in text
-    assert page.locator("h2").count() == 13
-    assert page.pdf().startswith(b"%PDF")
+    assert re.search(r"18–21 h: Plasma bubbles came on \d nights. Of \d+ walls", text)
+    assert "Prepared by" in text and "Approved by" in text
+    assert page.locator("article svg.marks").count() == 4 * page.locator("article").count() > 0
+    contents_lead_to_their_pages(page)
 
 
 @pytest.mark.lengthy
@@ -88,6 +104,15 @@ def test_an_airport_s_report_changes_when_its_worst_event_is_rejected(cluster_wa
     assert largest_mm_km() == pytest.approx(steepest[1][1], abs=0.51)
 
 
+def test_the_summary_gives_the_bound_at_the_event_s_own_elevation(cluster_warehouse):
+    ((elevation_deg,),) = rows(
+        cluster_warehouse, "select arg_max(elevation_deg, abs(gradient_mm_km)) from pair_gradients"
+    )
+    assert 15 < elevation_deg < 65  # where the CONUS bound rises by 1 mm/km a degree
+    said = read_report(cluster_warehouse).said("summary", "the bound at its elevation is #")
+    assert said == [round(375 + elevation_deg - 15)]
+
+
 @pytest.mark.lengthy
 def test_a_bound_is_exceeded_though_no_sample_reaches_the_event_threshold(
     cluster_warehouse, tmp_path
@@ -115,16 +140,14 @@ def test_the_airport_section_gives_the_answer_of_assess(page, cluster_warehouse,
     found = ionograd.assess(SITE, 90, cluster_warehouse, periods=[6, 18])
     options = [f"--site={SITE}", "--heading", 90, "--periods", "6,18", "--assets", tmp_path / "a"]
     text = opened(page, cluster_warehouse, tmp_path, *options)
-    assert page.locator(".answer:not(.conclusion)").inner_text() == found.answer
-    assert page.locator(".questions li").all_inner_texts() == found.answer.splitlines()
+    assert page.locator(".advice li").all_inner_texts() == found.answer.splitlines()
     assert "the ring is 100 km from it" in page.locator("#airport-map").inner_text()
-    page.emulate_media(media="print")
-    page.set_viewport_size({"width": LETTER_PX[0], "height": LETTER_PX[1]})
-    assert page.locator("nav").bounding_box()["y"] < LETTER_PX[1]
+    contents_lead_to_their_pages(page)
     assert all(reason in text for reason in found.cells["reason"])
     (share,) = found.cells["availability"].drop_nulls()
     assert f"closed{percent(share)}" in page.locator("#availability svg").text_content()
-    for name in ("availability.svg", "availability.csv", "inflation.svg", "broadcast.csv"):
+    assert "Nothing can be broadcast" in text
+    for name in ("availability.svg", "availability.csv", "inflation.svg", "under-bounds.csv"):
         (asset,) = (tmp_path / "a").glob(f"*-[0-9][0-9]-{name}")
         assert "planning estimate" in asset.read_text(encoding="utf-8")
 
@@ -132,7 +155,7 @@ def test_the_airport_section_gives_the_answer_of_assess(page, cluster_warehouse,
 @pytest.mark.lengthy
 def test_a_mistyped_position_is_named_beside_the_verdict(page, mistyped_warehouse, tmp_path):
     opened(page, mistyped_warehouse, tmp_path, "--station", "SIM2")
-    for verdict in (".conclusion + p", "#section-threat + .finding"):
+    for verdict in (".conclusion", "#section-threat + .finding"):
         caution = page.locator(f"{verdict} + .warning").inner_text()
         assert re.fullmatch("Caution: SIMA.*position.*baselines are wrong.", caution)
 
@@ -158,6 +181,9 @@ def test_an_empty_warehouse_gives_a_report_that_claims_nothing(page, empty_wareh
         (["--radius", "5"], 2, "--site"),
         (["--heading", "90"], 2, "--site"),
         (["--site=-16,-48", "--clock", "utc"], 2, "--heading"),
+        (["--evidence", "pairs"], 2, "--heading"),
+        (["--verify", __file__], 1, "holds no record"),
+        (["--verify", __file__, "--bound", "500"], 2, "takes the options from the report"),
     ],
 )
 def test_a_mistake_is_explained_and_writes_nothing(

@@ -1,7 +1,11 @@
 """The printed sentences against the printed tables, on all the real data."""
 
+import os
+import random
 import re
+import shutil
 from contextlib import closing
+from dataclasses import asdict
 from datetime import date
 from functools import cache
 
@@ -13,7 +17,9 @@ from ionograd.dashboards.data.source import Snapshot
 from ionograd.dashboards.figures.registry import drawing
 from ionograd.dashboards.figures.subjects import Filters
 from ionograd.dashboards.report.advice import without_advice
+from ionograd.warehouse.assessment.question import Question
 from ionograd.warehouse.user.reviews import record_review
+from tests.dashboards.claims import CLAIMS, NUMBER
 from tests.dashboards.reports import number, read_report
 from tests.support.using import copy_of, rows, value
 
@@ -27,6 +33,11 @@ CASES = {
     "one station": {"stations": ("GARL",)},
     "site": {"site": Vicinity(-22.7, -45.0, 50)},
 }
+DRAWN = [
+    pytest.param((name, seed), marks=pytest.mark.lengthy, id=f"{name}-{seed}")
+    for seed in range(int(os.environ.get("IONOGRAD_REPORT_SEEDS", "2")))
+    for name in ("real_warehouse", "cluster_warehouse")
+]
 
 
 @pytest.fixture(scope="module")
@@ -48,22 +59,68 @@ def report_of(real_warehouse, reviewed_warehouse):
     )
 
 
-@pytest.fixture(params=CASES)
-def report(request, report_of):
-    return report_of(request.param)
+def drawn_report(warehouse, seed):
+    """Of some stations or an airport, some dates and a bound, after some reviews."""
+    rng = random.Random(seed)
+    places = "select station, latitude_deg, longitude_deg, min(day), max(day) from stations"
+    places = rows(warehouse, f"{places} join coverage using (station) group by all order by all")
+    some = rng.sample(places, rng.randint(1, 3))
+    asked = {"bound": rng.choice(["conus", "korea_largest", "gast_d", "120", "800"])}
+    if rng.random() < 0.5:
+        asked |= dict.fromkeys(rng.choice([["first_day"], ["last_day"]]), rng.choice(some[0][3:]))
+    if seed % 2:
+        site = Vicinity(*(round(angle, 2) for angle in some[0][1:3]), 100)
+        question = Question(**asdict(site), heading_deg=90, periods=(6, 18), **asked)
+        asked |= {"site": site, "question": question}
+    else:
+        asked["stations"] = tuple(sorted(place[0] for place in some))
+    steepest = """select event_id from events where station in (select unnest($1))
+        qualify row_number() over (partition by method order by -abs(peak_slant_mm_km)) <= 3
+        union all (select wall_id from walls where station in (select unnest($1))
+            order by slant_low_mm_km desc limit 2) order by all"""
+    for (event_id,) in rows(warehouse, steepest, [place[0] for place in some]):
+        if verdict := rng.choice(["accept", "reject", "reject", None]):
+            record_review(warehouse, event_id, verdict, reviewer="test")
+    return read_report(warehouse, **asked)
 
 
-def test_the_amount_of_data_is_that_of_the_tables(report):
-    days = report.numbers("station-coverage", "Days")
-    assert report.said("summary", "# days? of data, added up over #") == [sum(days), len(days)]
-    assert report.said("data", "# station-days? from # station") == [sum(days), len(days)]
+@pytest.fixture(scope="module", params=[*CASES, *DRAWN])
+def report(request, report_of, tmp_path_factory):
+    if request.param in CASES:
+        return report_of(request.param)
+    name, seed = request.param
+    warehouse = copy_of(request.getfixturevalue(name), tmp_path_factory.mktemp("drawn"))
+    drawn = drawn_report(warehouse, seed)
+    shutil.rmtree(warehouse)
+    return drawn
+
+
+def test_every_number_in_a_sentence_is_that_of_its_table(report):
+    for section, claims in CLAIMS.items():
+        text = report.sentences(section)
+        for pattern, expected in claims(report):
+            pattern = pattern.replace("#", NUMBER)
+            said = [[*map(number, found.groups())] for found in re.finditer(pattern, text)]
+            assert expected in (said, ...), (section, pattern, text)
+            text = re.sub(pattern, " ", text)
+        assert not re.findall(NUMBER, text), (section, text)
+
+
+def test_the_tables_agree_with_each_other(report):
     counted = sum(report.numbers("steps", "Counted steps"))
-    assert report.said("data", "gave # counted steps") == [counted]
     assert counted == sum(report.numbers("study-table", "Steps"))
     assert counted == sum(report.numbers("steepest-steps", "Steps"))
-    observed, lost = (sum(report.numbers("systems", n)) for n in ("Observed", "Without orbit"))
-    said = report.said("data", r"Of # observations, # \([^)]*\) had no orbit")
-    assert said == ([observed, lost] if lost else None)
+    unresolved = sum(report.numbers("event-counts", "Unresolved"))
+    assert max(report.numbers("threat-by-elevation", "Unresolved events"), default=0) <= unresolved
+    if largest := report.numbers("threat-by-elevation", "Largest (mm/km)"):
+        assert max(largest) in report.numbers("verdicts", "Largest (mm/km)")
+    for row in report.rows("worst"):
+        assert row["Review"] != "rejected"
+        has_page = f'<article id="{row["Event"]}">' in report.html
+        assert has_page == (row["Against the bound"] != "under")
+    is_exceeded = any(row["Verdict"] == "exceeded" for row in report.rows("verdicts"))
+    assert is_exceeded == ("What was measured here exceeds" in report.section("summary"))
+    assert is_exceeded or "over" not in {row["Against the bound"] for row in report.rows("worst")}
 
 
 def test_the_steepest_steps_are_those_of_the_tables(report):
@@ -77,91 +134,22 @@ def test_the_steepest_steps_are_those_of_the_tables(report):
             f"{top['Station']} on {step['Local time'][:10]} at {step['Local time'][11:16]} local"
         ) in report.section("gradients")
     kept = max(report.numbers("study-table", "Without rejected events (mm/km)"))
-    every = max(report.numbers("study-table", "Largest gradient (mm/km)"))
-    assert report.said("summary", "Up to # mm/km") == [kept]
     assert report.said("gradients", "The steepest step here[a-z ]* is # mm/km") == [kept]
-    assert report.said("summary", "rejected a reading of #") == ([every] if every > kept else None)
-    doubtful = max(report.numbers("doubtful-tail", "Largest doubtful (mm/km)"))
-    said = report.said("summary", "A doubtful reading of #")
-    assert said == ([doubtful] if doubtful > kept else None)
 
 
-def test_the_nights_are_those_of_the_tables(report):
-    watched, disturbed, in_part = (
-        sum(report.numbers("nights-by-season", heading))
-        for heading in ("Observed nights", "Disturbed nights", "Part nights disturbed")
-    )
-    whole = [watched, disturbed] if watched else None
-    assert report.said("summary", "Of # nights? watched throughout, #") == whole
-    assert report.said("seasons", "Of # station-nights? watched throughout, #") == whole
-    assert report.said("seasons", "showed on # night") == ([in_part] if in_part else None)
-    searched, with_bubbles = (
-        sum(report.numbers("bubbles-by-month", heading))
-        for heading in ("Nights observed", "Nights with bubbles")
-    )
-    said = report.said("bubbles", "Of # station-nights? searched .*? 02:00, # had")
-    assert said == ([searched, with_bubbles] if searched else None)
-
-
-def test_the_events_are_those_of_the_tables(report):
-    def total(heading):
-        return sum(report.numbers("event-counts", heading))
-
-    tally = [total(heading) for heading in ("Accepted", "Rejected", "Awaiting review")]
-    assert report.said("events", "Accepted: #; rejected: #; awaiting review: #") == tally
-    assert sum(report.said("events", "# pair events? and # time-step")) == total("Events")
-    unresolved = total("Unresolved")
-    assert report.said("threat", "In all, # unresolved") == ([unresolved] if unresolved else None)
-    assert max(report.numbers("threat-by-elevation", "Unresolved events"), default=0) <= unresolved
-    assert ("may hide a steeper" in report.section("summary")) == (unresolved > 0)
-
-
-def test_the_threat_is_that_of_the_tables(report):
-    largest = report.numbers("threat-by-elevation", "Largest (mm/km)")
-    top = [max(largest)] if largest else None
-    assert report.said("summary", "between two stations is # mm/km") == top
-    assert report.said("threat", "rejected events aside, is # mm/km") == top
-    assert {row["Verdict"] for row in report.rows("verdicts")} == {"too little evidence"}
-    assert "There is too little data to say" in report.section("summary")
-    if top:
-        assert [max(report.numbers("verdicts", "Largest (mm/km)"))] == top
-        with_data = [days for days in report.numbers("pairs", "Days") if days]
-        assert report.said("summary", "that of # pair") == [len(with_data)]
-    least = report.numbers("steepest-walls", "At least (mm/km)")
-    for section in ("summary", "threat"):
-        assert report.said(section, "had at least # mm/km") == ([max(least)] if least else None)
-
-
-def test_sigma_vig_is_stated_only_from_a_row_with_enough_samples(report):
-    enough = [row for row in report.rows("sigma-vig") if row["Enough samples"] == "yes"]
-    values = [number(row["sigma_vig (mm/km)"]) for row in enough]
-    said = report.said("nominal", "The largest sigma_vig[a-z ]* is # mm/km")
-    assert said == ([max(values)] if values else None)
-
-
-def test_the_discarded_steps_are_those_of_the_tables(report):
-    slips, doubtful = (sum(report.numbers("steps", n)) for n in ("Slips", "Doubtful steps"))
-    said = report.said("rejected", "# were discarded: # slips and # doubtful")
-    assert said == [slips + doubtful, slips, doubtful]
-    for row in report.rows("doubtful-tail"):
-        if row["Threshold (mm/km)"] == "200":
-            before, after = row["Probability"], row["With doubtful steps"]
-            change = f"stay at {before}" if before == after else f"go from {before} to {after}"
-            assert re.search(
-                f"doubtful {row['Step (s)']} s step is {row['Largest doubtful (mm/km)']} mm/km. "
-                f"If [^.]* would {change}",
-                report.section("rejected"),
-            )
-
-
-def test_the_reader_gets_no_advice_and_one_meaning_of_rejected(report):
-    assert not re.findall(r"--[a-z]+|`|\b(?:Load|Choose|Run) ", report.text)
+def test_the_reader_meets_no_advice_or_insides_and_one_meaning_of_rejected(report):
+    text = report.text.replace(report.section("provenance"), "")
+    files = " ".join(cell for row in report.rows("troubled-files") for cell in row.values())
+    assert not re.findall(r"--[a-z]+|`|\b(?:Load|Choose|Run) |\s/\w+/|\['", f" {text} {files}")
+    prose = text.replace(report.section("method"), "")  # its constants have names, for overriding
+    assert set(re.findall(r"\b[a-z]+_[a-z_\d]+\b|conus", prose)) <= {"sigma_vig"}
+    assert not re.findall(r"F10\.7 (\d+) to \1\b|March equinox", text)
     assert not re.findall(r"[Rr]ejected steps?|steps? (?:is|was|were) rejected", report.text)
 
 
 def test_the_first_page_has_no_jargon_and_the_glossary_has_the_rest(report_of):
     report = report_of("whole")
-    first_page = report.section("summary").partition("The sections that follow")[0]
+    first_page = report.section("summary").partition("Contents")[0]
     terms = re.findall(r"<div><dt>(.*?)</dt>", report.html)
     for term in ("unresolved", "ROTI", "offset", "sigma_vig", "slant", "TEC", "CCDF", "epoch"):
         assert term not in first_page
@@ -223,3 +211,12 @@ def test_a_small_share_is_not_written_as_none(share, text):
 )
 def test_a_message_keeps_its_cause_and_loses_its_remedy(message, cause):
     assert without_advice(message) == cause
+
+
+def test_belem_s_manifest_has_only_its_own_days(real_warehouse):
+    files = {row["File"] for row in read_report(real_warehouse, stations=("BELE",)).rows("inputs")}
+    assert {"bele0100.24d.gz", "brdc0100.24n.gz"} <= files
+    foreign = rows(
+        real_warehouse, "select parse_filename(path) from files where path like '%-2026%'"
+    )
+    assert foreign and not files & {name for (name,) in foreign}

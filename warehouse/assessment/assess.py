@@ -52,13 +52,28 @@ class Assessment:
         """What the figures rest on. A what-if with its own bound and sigma_vig has none."""
         return self.known if self.question.needs_evidence else None
 
-    @cached_property
+    @property
     def answer(self) -> str:
-        lines = answer(self.judged, self.question)
-        lines += objections(self.known.verdicts) if self.known and not self.evidence else []
-        lines += hours_lines(self.spans, self.question)
-        lines += what_if_lines(self.judged, self.screen) if self.evidence else []
-        return "\n".join([*lines, *remedies(self.judged, self.evidence)])
+        return "\n".join([*self.advice_lines, *self.hours_lines, *self.further_lines])
+
+    @property
+    def advice_lines(self) -> list[str]:
+        against = objections(self.known.verdicts) if self.known and not self.evidence else []
+        return answer(self.judged, self.question) + against
+
+    @property
+    def hours_lines(self) -> list[str]:
+        return hours_lines(self.spans, self.question)
+
+    @cached_property
+    def further_lines(self) -> list[str]:
+        """What another service would give, and what would measure the walls better."""
+        what_ifs = what_if_lines(self.judged, self.screen) if self.evidence else []
+        return what_ifs + remedies(self.judged, self.evidence)
+
+    @property
+    def largest_sigma_vig_mm_km(self) -> float:
+        return max(cell.sigma_vig_mm_km for cell in self.judged)
 
     @property
     def notice(self) -> str:

@@ -81,11 +81,11 @@ def details(
     sigma_vig_mm_km: float,
     step_s: float,
 ) -> list[str]:
-    source = "as given" if flight.sigma_vig_mm_km else "the station's own, and at least CONUS's"
+    source = "" if flight.sigma_vig_mm_km else " (the station's own, and at least CONUS's)"
     in_view, unknown = approaches.select(pl.mean("satellites", "unknown_satellites")).row(0)
     lines = [
         "Errors are those of the ionosphere alone, at the decision height.",
-        f"The protection level takes a sigma_vig of {sigma_vig_mm_km:g} mm/km ({source}), with no "
+        f"The protection level takes a sigma_vig of {sigma_vig_mm_km:g} mm/km{source}, with no "
         "inflation.",
         *_drift(drifts),
         f"On average {in_view:.1f} satellites are in view. The aircraft flies without "

@@ -19,15 +19,6 @@ where station is null or {{ chosen.where("station") }}
 order by loaded_at desc, path
 limit {{ most_rows }}
 
--- name: inputs
--- Observation files that hold a chosen station and day, and every product.
-select parse_filename(path) as file, kind, sha256
-from store.input_statuses
-where status in ('loaded', 'partial') and (kind != 'observations' or serial in (
-    select serial from store.input_days where {{ chosen.where("station day") }}
-))
-order by kind != 'observations', file, sha256
-
 -- name: station_coverage
 select station, marker, array_to_string(receivers, ', ') as receivers,
     min(day) as first_day, max(day) as last_day, count(*) as days,
