@@ -189,7 +189,9 @@ class Flown:
             "Error and protection level through the night",
             "An approach ends every minute. Below are the satellites in view, and among them, "
             "solid, those whose error can't be known. The aircraft flies without those, which "
-            "raises the level.",
+            "raises the level."
+            + " Another drift leaves out others, and so has its own level."
+            * (len(shown) > 2),
             self._result(found.approaches),
             chart=alt.vconcat(errors, alt.layer(*counts, height=70)),
             drawn={"rows": rows},

@@ -96,7 +96,8 @@ class Evidence:
             "The worst events and walls",
             "The one that decides the verdict of each season and period, and the steepest of each "
             "kind. The season, the period and the bound are those of its peak. A wall's name ends "
-            "in W. It is over the bound only if its lower limit is, or if it is too deep.",
+            "in W. It is over the bound if its lower limit is, or if it is too deep, and may be "
+            "over if its limits allow that.",
             Result(";\n".join(each.sql for each in results), rows.sort(order, nulls_last=True)),
             "No pair event or wall was seen, or a reviewer has rejected them all.",
             hidden=("method",),

@@ -10,6 +10,7 @@ import polars as pl
 
 from ...warehouse.assessment.question import Question
 from ...warehouse.pipeline.stages.changes import PRODUCT_OWNERS, PRODUCT_REACH
+from ..data.columns import written
 from ..data.selection import Selection
 from ..data.source import Snapshot
 from ..figures import events
@@ -94,7 +95,8 @@ class Manifest:
             ),
             *(f"the file {file} ({(sha256 or '')[:12]})" for file, _, sha256 in files),
             *(
-                "the review of {event_id} by {reviewer} at {reviewed_at}: {verdict}".format(**row)
+                f"the review of {row['event_id']} by {row['reviewer']} at "
+                f"{written(row['reviewed_at'])} UTC: {row['verdict']}"
                 for row in reviews
             ),
         ]

@@ -54,10 +54,16 @@ def page(visit: Visit) -> None:
     with st.spinner(_WAIT_TARGETED if question.inflation == "targeted" else _WAIT, show_time=True):
         found = _assessed(visit.state, question, visit.source)
         airport = Airport(visit.source, found)
-        answer, broadcast, curve = found.answer, airport.broadcast(), airport.against_the_bound()
+        further, broadcast, curve = (
+            found.further_lines,
+            airport.broadcast(),
+            airport.against_the_bound(),
+        )
     block("caption", found.terms)
     show_cautions(found.cautions)
-    block("answer", answer)
+    block("answer", "\n".join([*found.advice_lines, *found.hours_lines]))
+    if further:
+        block("further", " ".join(further))
     block("caption", found.notice)
     if found.known:
         _link_unresolved(visit, found.known)
@@ -82,7 +88,7 @@ def page(visit: Visit) -> None:
     if found.known:
         visit.show(threat.verdict_table(found.question, found.known.verdicts))
         near = replace(visit.chosen, stations=tuple(found.known.stations))
-        visit.show(rarity.return_levels(visit.source, near), "F10.7")
+        visit.show(rarity.return_levels(visit.source, near), "the range of F10.7")
         visit.show(airport.sigma_vig())
         visit.show(airport.proposed_bound())
     visit.show(airport.constants())
@@ -148,8 +154,8 @@ def _ask(visit: Visit) -> Question:
         periods = controls.text("Periods start at", "periods", cell, placeholder=usual)
         clock = controls.one("Clock", "clock", list(CLOCKS), CLOCKS.__getitem__, resets=cell)
         timezone = controls.text("Time zone", "zone", (), placeholder="Like America/Belem")
-        flux = controls.text("F10.7 from, to", "f107", cell, placeholder="Any")
     with st.container(horizontal=True, vertical_alignment="bottom", key="controls-what-if"):
+        flux = controls.text("F10.7 from, to", "f107", cell, placeholder="Any")
         processing = controls.one(
             "Processing", "processing", list(_PROCESSINGS), _PROCESSINGS.__getitem__
         )

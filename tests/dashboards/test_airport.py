@@ -24,7 +24,6 @@ def test_a_what_if_keeps_the_known_exceedance_in_view(cluster_warehouse):
     text = tab.text()
     assert "100% at all hours, if that bound and sigma_vig hold But that bound does not" in text
     assert "February to April, 18–06 h:" in text and "is over the bound" in text
-    assert "The given sigma_vig of 2 mm/km is under the" in text
     assert "Nothing can be broadcast" in tab.text("exhibit-broadcast")
     assert "Against the bound (160 mm/km)" in text and "conus" not in text
     assert "protection level" in tab.text("exhibit-replay-stanford")
@@ -75,3 +74,13 @@ def test_a_merged_line_spans_its_cells_and_runs_round_the_day(belem_warehouse):
     assert "03–18 h, November to January: provisional." in found.answer
     spreads = [Spread(0.8, 0.9), Spread(0.7, 0.85)]
     assert ranged([0.851, 0.812], spreads).startswith("80% to 85% (70 to 90%")
+
+
+def test_no_sigma_vig_passes_unremarked_under_the_site_s_own(belem_warehouse):
+    """Two days are too few for any period to keep its own value."""
+    found = ionograd.assess((-1.38, -48.48), 90, belem_warehouse, periods=[6, 12, 15, 18])
+    measured = found.evidence.nominal["sigma_vig_mm_km"]
+    assert measured.min() < measured.max()
+    assert set(found.cells["sigma_vig_mm_km"]) == {measured.max()}
+    given = ionograd.assess((-1.38, -48.48), 90, belem_warehouse, bound=425, sigma_vig_mm_km=2)
+    assert "The given sigma_vig of 2 mm/km is under the 6.5" in given.cautions[0]

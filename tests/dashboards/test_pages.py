@@ -102,7 +102,10 @@ def test_the_airport_page_gives_the_answer_of_assess_and_follows_its_inputs(
 ):
     visit(page, address + "airport?lat=-15.87&lon=-47.92&heading=110&periods=6,18:30")
     found = ionograd.assess((-15.87, -47.92), 110, warehouse, periods=[6, 18.5])
-    assert page.locator(".answer").first.inner_text() == found.answer
+    assert (
+        f"{page.locator('.answer').first.inner_text()} {page.inner_text('.further')}".split()
+        == found.answer.split()
+    )
     expect(exhibit(page, "verdicts")).to_contain_text("18:30–06")
     expect(exhibit(page, "inflation").locator("svg.marks")).to_contain_text("planning estimate")
     page.get_by_role("textbox", name="Periods start at").fill("dusk")

@@ -1,5 +1,6 @@
 """`report --verify`, and the command that a report records."""
 
+import re
 import shlex
 from datetime import date
 from unittest.mock import patch
@@ -35,7 +36,8 @@ def test_a_report_outlives_an_unrelated_load_but_no_review(lone_warehouse, tmp_p
     wall = value(warehouse, "select arg_max(wall_id, slant_low_mm_km) from walls")
     record_review(warehouse, wall, "reject", reviewer="test")
     said = verified(1)
-    assert f"New: the review of {wall} by test" in said and "surest to be steep" in said
+    assert re.search(f"New: the review of {wall[:8]}.* by test.*: rejected", said)
+    assert "surest to be steep" in said
 
 
 @pytest.mark.slow
@@ -62,7 +64,7 @@ def test_an_airport_s_report_names_the_load_that_changed_it(
     ionograd.load(neighbour, warehouse)
     said = command_here(*asked, expect=1).stdout
     assert all(f"New: the file {path.name}" in said for path in neighbour)
-    assert "now: The steepest gradient measured between two stations" in said
+    assert "now: Within 100 km of 15.8712° S, 47.92° W: SIM2, SIMA" in said
 
 
 def test_a_report_that_was_edited_or_damaged_is_refused(empty_warehouse, tmp_path):

@@ -182,7 +182,7 @@ def test_an_afternoon_is_not_called_a_night(report_of):
 
 
 def test_only_a_site_that_was_given_is_spoken_of(report_of):
-    assert "km of" not in report_of("whole").text.replace("per km of ground", "")
+    assert not re.search(r"km of \d", report_of("whole").text)
     assert "Within 50 km of 22.7° S, 45° W: CHPG, CHPI" in report_of("site").text
 
 

@@ -93,6 +93,7 @@ def watch(warehouse, days, walls, f107_sfu=None):
     station = {"station": STATION.code}
     place = dict(zip(("latitude_deg", "solar_longitude_deg"), SITE, strict=True))
     sites = station | place | {"longitude_deg": SITE[1], "magnetic_east_deg": 70, "simulated": True}
+    sites |= {"first_day": days[0], "last_day": days[-1]}
     dated = pl.DataFrame({"day": days})
     quarters = dated.join(pl.DataFrame(station | {"gps_quarter": range(96)}), how="cross")
     size = pl.col("slant_mm_km")

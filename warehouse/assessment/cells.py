@@ -72,7 +72,7 @@ def judged_cells(
 
 
 def fallback_sigma_vig_mm_km(nominal: pl.DataFrame) -> float:
-    """For a period of `site_sigma_vig` that has none: the site's largest, and at least CONUS's."""
+    """For a period with too little evidence: the site's largest, and at least CONUS's."""
     conus_mm_km = published_bounds().filter(bound="sigma_vig_conus")["low_mm_km"][0]
     return float(max([conus_mm_km, *nominal["sigma_vig_mm_km"].drop_nulls()]))
 
@@ -85,7 +85,8 @@ def _judged(
     threats: dict[str, Threat],
     screen: Screener,
 ) -> Cell:
-    sigma_mm_km = question.sigma_vig_mm_km or nominal["sigma_vig_mm_km"] or stand_in_mm_km
+    own_mm_km = nominal["sigma_vig_mm_km"] if nominal["enough_evidence"] else stand_in_mm_km
+    sigma_mm_km = question.sigma_vig_mm_km or own_mm_km
     sigma_is_known = question.sigma_vig_mm_km is not None or nominal["enough_evidence"]
     bound = question.bound or REFERENCE
     threat = threats[bound]

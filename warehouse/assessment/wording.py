@@ -95,10 +95,11 @@ def basis(found: "Assessment", *, with_sigma_vig: bool = True) -> list[str]:
     elif question.sigma_vig_mm_km is None:
         nominal = found.evidence.nominal
         lines += _sigma_vig_lines(nominal) if with_sigma_vig else []
-        if nominal["sigma_vig_mm_km"].has_nulls():
+        if not nominal["enough_evidence"].all():
             lines.append(
-                f"Where no sigma_vig was measured, {fallback_sigma_vig_mm_km(nominal):g} mm/km "
-                "stands in: the site's largest, and no less than that of CONUS."
+                "Where a period has too little evidence for a sigma_vig of its own, "
+                f"{fallback_sigma_vig_mm_km(nominal):g} mm/km stands in: the site's largest, and "
+                "no less than that of CONUS."
             )
     if any(cell.verdict == "exceeded" and not question.bound for cell in found.judged):
         lines.append(
