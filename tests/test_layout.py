@@ -48,7 +48,7 @@ def test_the_public_names_are_five():
 
 
 # Inside the warehouse. Its top-level modules are shared by all, or else may import all.
-SHARED = {"errors", "settings", "shapes", "threads"}
+SHARED = {"errors", "settings", "shapes", "threads", "words"}
 ROOM_MAY_IMPORT = {
     "storage": set(),
     "solve": set(),

@@ -8,9 +8,12 @@ u along n. An aircraft that lies d from the station therefore sees the station's
 where J maps the ground to the shell. Both ends smooth their code with the phase, and the range
 error is the aircraft's less the ground's. Where u is near v, the lag is longer than a pattern
 stays frozen, and the error is unknown.
+
+A trace also has a slow trend, from the fall of TEC after sunset, the crests that the line of sight
+crosses, and the error of its level. That trend does not drift, so it takes no lag.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -27,6 +30,9 @@ _MEMORY_TAUS = 5  # what lies further back has under 1% of its weight
 _DECISION_HEIGHT_M = 60.0  # of CAT I
 _LONGEST_GAP_S = 1800.0  # after a longer gap, a satellite is taken to have set
 APPROACH_INTERVAL_S = 60
+_TREND_REACH_S = 1800.0  # a wall passes in minutes, so the median rate of an hour ignores it
+_TREND_STEP_S = 60.0
+_MOST_TREND_M_S = 0.005  # 1.8 TECU/min. A faster change is no background, however long it lasts
 
 
 @dataclass(frozen=True)
@@ -38,6 +44,7 @@ class Trace:
     elevation_rad: Floats
     azimuth_rad: Floats
     is_joined: Bools  # the change since the sample before is known
+    trend_m: Floats | float = 0.0  # the part of the vertical delay that does not drift
 
     def angles_rad(self, time_s: Floats) -> tuple[Floats, Floats]:
         """Elevation and azimuth. Azimuth swings near the zenith, so a vector is interpolated."""
@@ -61,6 +68,21 @@ class Trace:
         level = np.cos(self.elevation_rad)
         east, north = level * np.sin(self.azimuth_rad), level * np.cos(self.azimuth_rad)
         return np.array([east, north, np.sin(self.elevation_rad)])
+
+
+def with_trend(trace: Trace) -> Trace:
+    """The trend is the integral of the running median of the rate of vertical delay."""
+    is_known = trace.is_joined[1:]
+    if not is_known.any():
+        return trace
+    vertical_m = trace.delay_m / slant_factor(trace.elevation_rad, HEIGHT_M)
+    rates_m_s = (np.diff(vertical_m) / np.diff(trace.time_s))[is_known]
+    time_s = trace.time_s[1:][is_known]
+    grid_s = np.arange(time_s[0], time_s[-1] + _TREND_STEP_S, _TREND_STEP_S)
+    windows = (rates_m_s[np.abs(time_s - at_s) <= _TREND_REACH_S] for at_s in grid_s)
+    medians_m_s = [np.median(each) if len(each) else 0 for each in windows]
+    trend_m = _TREND_STEP_S * np.cumsum(np.clip(medians_m_s, -_MOST_TREND_M_S, _MOST_TREND_M_S))
+    return replace(trace, trend_m=np.interp(trace.time_s, grid_s + _TREND_STEP_S / 2, trend_m))
 
 
 def smoothed_m(delay_m: Floats, c: Constants) -> Floats:
@@ -101,6 +123,8 @@ def range_errors_m(
     shift_m += across_m * np.sin(turn_rad)
 
     factors = slant_factor(trace.elevation_rad, HEIGHT_M)
+    pattern_m = trace.delay_m / factors - trace.trend_m
+    trend_m = np.interp(time_s, trace.time_s, np.broadcast_to(trace.trend_m, factors.shape))
     ground_m = np.interp(time_s, trace.time_s, trace.delay_m)
     air_factor = slant_factor(elevation_rad + along_m / EARTH_RADIUS_M, HEIGHT_M) / factor
     air_factor *= np.interp(time_s, trace.time_s, factors)
@@ -112,7 +136,7 @@ def range_errors_m(
         relative_m_s = own_m_s - speed_m_s
         relative_m_s[np.abs(relative_m_s) < LEAST_RELATIVE_M_S] = np.nan
         lagged_s = time_s + shift_m / relative_m_s[:, None]
-        air_m = air_factor * np.interp(lagged_s, trace.time_s, trace.delay_m / factors)
+        air_m = air_factor * (np.interp(lagged_s, trace.time_s, pattern_m) + trend_m)
         is_seen = np.minimum(time_s, lagged_s) >= first_s
         is_seen &= np.maximum(time_s, lagged_s) <= last_s
         errors_m.append(_filtered_m(air_m - ground_m, is_seen, processing, c))

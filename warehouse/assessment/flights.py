@@ -9,7 +9,7 @@ import polars as pl
 
 from ...kernels.constants import L1_DELAY_M_PER_TECU
 from ...kernels.gbas.constants import Constants
-from ...kernels.gbas.flight import Trace
+from ...kernels.gbas.flight import Trace, with_trend
 from ..errors import WarehouseError
 from ..storage.catalog import literal
 from .evidence import Query
@@ -129,13 +129,13 @@ def traces_in(span: Span, systems: str, query: Query) -> tuple[dict[str, Trace],
         order by satellite, time_s"""
     )
     found = {
-        name: _trace(part) for (name,), part in rows.partition_by("satellite", as_dict=True).items()
+        name: with_trend(_trace(part))
+        for (name,), part in rows.partition_by("satellite", as_dict=True).items()
     }
     if absent := [SYSTEMS[system] for system in systems if system not in {n[0] for n in found}]:
         raise no_data(span, absent[0])
-    return found, float(
-        np.median(rows["step_s"].drop_nulls().to_numpy()) if rows["step_s"].count() else 0
-    )
+    steps_s = rows["step_s"].drop_nulls().to_numpy()
+    return found, float(np.median(steps_s)) if len(steps_s) else 0
 
 
 def no_data(span: Span, system: str) -> WarehouseError:

@@ -7,9 +7,16 @@ import pytest
 
 from ionograd.kernels.gbas.approaches import solve
 from ionograd.kernels.gbas.constants import Constants
-from ionograd.kernels.gbas.flight import Trace, divergence_m_s, range_errors_m, smoothed_m
+from ionograd.kernels.gbas.flight import (
+    Trace,
+    divergence_m_s,
+    range_errors_m,
+    smoothed_m,
+    with_trend,
+)
 from ionograd.kernels.gbas.processing import PROCESSINGS, SINGLE
 from ionograd.kernels.gbas.sky import Sky
+from ionograd.kernels.geometry import slant_factor
 
 C = Constants()
 EAST = np.pi / 2
@@ -39,6 +46,18 @@ def test_a_ramp_puts_its_slope_times_the_separation_on_a_range(drift_m_s, name, 
     assert error_m(trace, drift_m_s, processing) == pytest.approx(-0.2 * km, rel=0.02)
     assert error_m(trace, drift_m_s, processing, -EAST) == pytest.approx(0.2 * km, rel=0.02)
     assert error_m(trace, drift_m_s, processing, 0) == pytest.approx(0, abs=0.02)
+
+
+def test_a_slow_fall_is_no_gradient_and_leaves_a_wall_as_it_is():
+    falling = overhead(0, 0)
+    factor = slant_factor(falling.elevation_rad, 400e3)
+    falling = replace(falling, delay_m=factor * (5 - 1e-3 * TIME_S))
+    assert abs(error_m(falling, 100)) > 0.4
+    assert error_m(with_trend(falling), 100) == pytest.approx(0, abs=0.01)
+    # A still wall of 200 mm/km, which the pierce point takes 1,000 s to cross.
+    wall_m = factor * 200e-6 * np.clip(60 * TIME_S, -45e3, 15e3)
+    both = with_trend(replace(falling, delay_m=falling.delay_m + wall_m))
+    assert error_m(both, 0) == pytest.approx(-0.2 * 20, rel=0.05)
 
 
 def test_a_steady_rate_makes_the_smoothed_range_lag_and_the_monitor_read_twice_that_rate():
