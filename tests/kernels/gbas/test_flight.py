@@ -57,7 +57,8 @@ def test_a_slow_fall_is_no_gradient_and_leaves_a_wall_as_it_is():
     # A still wall of 200 mm/km, which the pierce point takes 1,000 s to cross.
     wall_m = factor * 200e-6 * np.clip(60 * TIME_S, -45e3, 15e3)
     both = with_trend(replace(falling, delay_m=falling.delay_m + wall_m))
-    assert error_m(both, 0) == pytest.approx(-0.2 * 20, rel=0.05)
+    alone_m = error_m(replace(falling, delay_m=wall_m), 0)
+    assert alone_m < -3.5 and error_m(both, 0) == pytest.approx(alone_m, abs=0.01)
 
 
 def test_a_steady_rate_makes_the_smoothed_range_lag_and_the_monitor_read_twice_that_rate():
