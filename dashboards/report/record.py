@@ -16,7 +16,7 @@ from ..figures.exhibits import Figure
 
 _RECORD = "ionograd-record"
 _UNPRINTED = {"svg", "details", "style", "title"}
-_BLOCKS = {"p", "li", "tr", "dd", "h2", "h3", "figcaption"}
+_BLOCKS = {"p", "li", "tr", "dd", "h1", "h2", "h3", "figcaption"}
 # Not the parts of a date, a time or a name.
 _NUMBER = re.compile(
     r"(?<![\w:.-])−?\d+(?:,\d{3})*(?:\.\d+)?(?:e[+-]\d+|×10⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+)?(?!\w|[:-]\d)"

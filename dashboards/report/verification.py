@@ -104,9 +104,10 @@ def _changes(then: Printed, now: Printed, *, allow_rounding: bool) -> list[str]:
 
 def _aligned(old: list[str], new: list[str]) -> list[tuple[str, str]]:
     """Each passage beside its counterpart, which has the same words if any has."""
-    words = ([without_numbers(passage) for passage in each] for each in (old, new))
+    was, now = ([without_numbers(passage) for passage in each] for each in (old, new))
+    matcher = SequenceMatcher(None, was, now, autojunk=False)
     return [
         pair
-        for _, start, end, new_start, new_end in SequenceMatcher(None, *words, False).get_opcodes()
+        for _, start, end, new_start, new_end in matcher.get_opcodes()
         for pair in zip_longest(old[start:end], new[new_start:new_end], fillvalue="")
     ]

@@ -110,7 +110,7 @@ def test_the_airport_page_gives_the_answer_of_assess_and_follows_its_inputs(
     expect(exhibit(page, "inflation").locator("svg.marks")).to_contain_text("planning estimate")
     page.get_by_role("textbox", name="Periods start at").fill("dusk")
     page.keyboard.press("Enter")
-    expect(page.locator(".empty")).to_contain_text("no list of periods")
+    expect(page.locator(".empty", has_text="no list of periods")).to_be_visible()
 
 
 @pytest.mark.lengthy
