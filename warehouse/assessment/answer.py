@@ -75,7 +75,13 @@ def _kind(cell: Cell) -> tuple[object, ...]:
     """Cells share a line only if their availability lies in the same tenth."""
     advice = cell.advice
     tenth = None if advice.action == "unknown" else min(int(10 * advice.availability), 9)
-    return advice.action, advice.finding, advice.bound, cell.verdict == "exceeded", tenth
+    lacks_dates = advice.action == "provisional" and _more_dates(cell) > 0
+    is_over = cell.verdict == "exceeded"
+    return advice.action, advice.finding, advice.bound, is_over, lacks_dates, tenth
+
+
+def _more_dates(cell: Cell) -> int:
+    return max(cell.found["nights_needed"] - cell.found["nights"], 0)
 
 
 def _runs(cells: Sequence[Cell]) -> list[list[list[Cell]]]:
@@ -151,7 +157,8 @@ def _finding(alike: Sequence[Cell]) -> str:
     pair_mm_km, wall_mm_km, least_mm_km = (
         max(_column(alike, f"largest{kind}_mm_km")) for kind in ("", "_wall", "_wall_low")
     )
-    if pair_mm_km > least_mm_km:
+    walls_decide = finding == "doubt" and any(_column(alike, "walls_in_doubt"))
+    if pair_mm_km > least_mm_km and not walls_decide:
         steepest = f"gradients of up to {pair_mm_km:,.0f} mm/km between stations"
     else:
         steepest = f"walls of up to about {wall_mm_km:,.0f} mm/km (at least {least_mm_km:,.0f})"
@@ -173,7 +180,7 @@ def _dates(counts: Sequence[float], kind: str = "date") -> str:
 
 def _lacking(alike: Sequence[Cell]) -> str:
     """What keeps provisional cells from opening."""
-    more = [max(cell.found["nights_needed"] - cell.found["nights"], 0) for cell in alike]
+    more = [_more_dates(cell) for cell in alike]
     if unresolved := sum(_column(alike, "unresolved_events")):
         return f"Review the {counted(int(unresolved), 'unresolved event')}."
     if max(more):
