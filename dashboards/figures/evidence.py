@@ -1,5 +1,6 @@
 """The page of evidence for one event or wall. `evidence_for` gives all of it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import timedelta
 from typing import Any
@@ -33,6 +34,8 @@ from .style import (
 )
 from .threat import distances
 
+Draw = Callable[[Snapshot, Event], Figure]
+
 _MARGIN = timedelta(minutes=15)
 _VERDICTS = {"clean": "circle", "repaired": "triangle-up", "doubtful": "diamond", "slip": CROSS}
 _SIGNALS = {"slant_mm_km": "Two frequencies", "code_carrier_mm_km": "L1 code minus carrier"}
@@ -64,8 +67,7 @@ class EvidencePage:
     @property
     def figures(self) -> list[Figure]:
         """One that `is_empty`, like the neighbours of a lone station, says why in `when_empty`."""
-        draws = gradient_trace, tec_trace, station_traces, satellite_traces, event_map
-        return [draw(self.source, self.event) for draw in draws]
+        return [draw(self.source, self.event) for draw in (*OWN_TRACES, *SURROUNDINGS)]
 
     @property
     def reviews(self) -> Table:
@@ -361,3 +363,7 @@ def witness_trace(source: Snapshot, event: Event) -> Figure:
             tooltip=tooltips(result.frame),
         ),
     )
+
+
+OWN_TRACES = gradient_trace, tec_trace
+SURROUNDINGS = station_traces, satellite_traces, event_map

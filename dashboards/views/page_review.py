@@ -1,5 +1,6 @@
 """The page Event review."""
 
+from collections.abc import Iterable
 from functools import partial
 
 import streamlit as st
@@ -100,10 +101,18 @@ def _event(visit: Visit, found: evidence.EvidencePage, others: list[str], is_lis
         with st.container():  # so that the charts keep their places
             if together:
                 visit.show(together)
-        for figure in (*found.figures, evidence.witness_trace(visit.source, event)):
-            visit.show(figure, names_filters=False)
+        _show_figures(visit, event, evidence.OWN_TRACES)
+        rest = partial(
+            _show_figures, visit, event, (*evidence.SURROUNDINGS, evidence.witness_trace)
+        )
+        visit.controls.section("Neighbours, map and slips", "neighbours", rest)
     if not reviews.is_empty:
         visit.show(reviews)
+
+
+def _show_figures(visit: Visit, event: Event, draws: Iterable[evidence.Draw]) -> None:
+    for draw in draws:
+        visit.show(draw(visit.source, event), names_filters=False)
 
 
 def _choose_together(visit: Visit, event: Event, others: list[str]) -> list[str]:

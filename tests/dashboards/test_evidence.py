@@ -64,7 +64,7 @@ def test_a_wall_is_reviewed_on_the_page_and_shows_the_review_of_its_event(
     cluster_warehouse, tmp_path
 ):
     warehouse = copy_of(cluster_warehouse, tmp_path)
-    tab = Tab(warehouse, "review?method=wall")
+    tab = Tab(warehouse, "review?method=wall&open=neighbours")
     wall_id = value(warehouse, "select arg_max(wall_id, slant_low_mm_km) from walls")
     assert tab.value("Event") == wall_id
     event_id = value(
@@ -77,6 +77,7 @@ def test_a_wall_is_reviewed_on_the_page_and_shows_the_review_of_its_event(
     record_review(warehouse, event_id, "accept", "of the event", "Ana")
     assert "Accepted by Ana: of the event" in tab.set("List", "All").text()
     assert tab.click("Reject", Reviewer="Bo").value("Event").endswith("-W")
+    assert "A wall reaches one station after another" in tab.text("exhibit-event-stations")
     assert value(warehouse, "select review from walls where wall_id = ?", wall_id) == "rejected"
     with closing(Snapshot(warehouse)) as source:
         history = evidence_for(source, wall_id).reviews.result.frame
