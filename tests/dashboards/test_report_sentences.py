@@ -113,7 +113,10 @@ def test_the_tables_agree_with_each_other(report):
     unresolved = sum(report.numbers("event-counts", "Unresolved"))
     assert max(report.numbers("threat-by-elevation", "Unresolved events"), default=0) <= unresolved
     if largest := report.numbers("threat-by-elevation", "Largest (mm/km)"):
-        assert max(largest) in report.numbers("verdicts", "Largest (mm/km)")
+        # A verdict also counts the lower limit of a wall that is over the bound.
+        walls = [row for row in report.rows("worst") if row["Against the bound"] == "over"]
+        least = [number(row["At least (mm/km)"]) for row in walls]
+        assert max(report.numbers("verdicts", "Largest (mm/km)")) == max(largest + least)
     for row in report.rows("worst"):
         assert row["Review"] != "rejected"
         has_page = f'<article id="{row["Event"]}">' in report.html
