@@ -57,6 +57,7 @@ lint: .venv/installed-dev
 
 docs: demo | .venv/installed-dev
 	$(BIN)/python -m tests.support.reference_pages ionograd-demo
+	$(BIN)/python -m tests.support.parameters_page
 
 # dbt works on a copy of the catalog, which reads the warehouse's files and can't harm them.
 dbt-catalog: .venv/installed

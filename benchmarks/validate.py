@@ -1,4 +1,8 @@
-"""Recomputes the tables of docs/validation.md: `python -m benchmarks.validate [--write]`."""
+"""Recomputes the tables of accuracy: `python -m benchmarks.validate [--write]`.
+
+It prints them all. docs/evidence/validation.md keeps those that it marks with <!-- name -->, or
+their last row alone with <!-- name: last row -->.
+"""
 
 import argparse
 import re
@@ -19,7 +23,7 @@ from . import yardstick
 from .corpus import corpus_days
 from .yardstick import Rows
 
-PAGE = Path(__file__).parents[1] / "docs" / "validation.md"
+PAGE = Path(__file__).parents[1] / "docs" / "evidence" / "validation.md"
 
 
 def geometry() -> Rows:
@@ -186,6 +190,13 @@ def markdown(table: Callable[[], Rows]) -> str:
     )
 
 
+def with_table(page: str, name: str, text: str) -> str:
+    lines = text.splitlines(keepends=True)
+    for mark, shown in ((name, lines), (f"{name}: last row", [*lines[:2], lines[-1]])):
+        page = re.sub(rf"(<!-- {mark} -->\n)(\|.*\n)*", rf"\g<1>{''.join(shown)}", page)
+    return page
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--write", action="store_true", help="put the tables into the page")
@@ -194,7 +205,7 @@ def main() -> None:
     for table in TABLES + (yardstick.TABLES if corpus_days() else ()):
         text = markdown(table)
         print(table.__name__, text, sep="\n", flush=True)
-        page = re.sub(rf"(<!-- {table.__name__} -->\n)(\|.*\n)*", rf"\g<1>{text}", page)
+        page = with_table(page, table.__name__, text)
     if write:
         PAGE.write_text(page, encoding="utf-8")
 

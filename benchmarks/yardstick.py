@@ -1,7 +1,7 @@
 """Judges the estimators on real days: `python -m benchmarks.yardstick [table ...]`.
 
 Run it before and after a change to slips, levels, biases or pair offsets. `benchmarks.validate`
-puts the same tables into docs/validation.md.
+puts some of these tables into docs/evidence/validation.md.
 """
 
 import argparse
@@ -182,7 +182,7 @@ def main() -> None:
     if unknown := set(names) - set(by_name):
         parser.error(f"there is no table {min(unknown)}")
     if not corpus_days():
-        parser.error(f"the corpus is not under {SHARED}: see docs/validation.md")
+        parser.error(f"the corpus is not under {SHARED}: see docs/evidence/validation.md")
     for name in names:
         print(name)
         heads, *rows = by_name[name]()

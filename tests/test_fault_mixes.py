@@ -156,7 +156,7 @@ def test_what_longer_runs_found(mix):
 
 
 def test_wrong_tags_on_a_moving_antenna_are_named_and_mostly_withheld():
-    """A limit in docs/checks.md: no one cause fits, so some samples pass with their wrong times."""
+    """A known failure: no one cause fits, so some samples pass with their wrong times."""
     mix = WRONG_TAGS_ON_A_MOVING_ANTENNA
     result = solved(mix)
     assert set(judge(mix, result).failures) <= {"wrong times"}

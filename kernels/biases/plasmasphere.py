@@ -13,7 +13,7 @@ import numpy as np
 
 from ..constants import EARTH_RADIUS_M, Floats
 
-# Straight up from the magnetic equator. Fitted to published biases: see docs/validation.md.
+# Straight up from the magnetic equator. Fitted to published biases (docs/evidence/validation.md).
 EQUATORIAL_TECU = 4.0
 # After Carpenter and Anderson (1992), on a quiet day. We have not checked these in their paper.
 _SCALE_L, _PLASMAPAUSE_L = 1.38, 5.0

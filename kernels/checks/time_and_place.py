@@ -16,7 +16,7 @@ from .probes import Stretch, failing_stretches, in_any, probe
 from .sightings import Fit, Sightings
 
 # A step is astray where both are exceeded, which makes a fault only if a cause explains it.
-# Real days stay below them: docs/checks.md has the margins.
+# Real days stay below them: docs/evidence/validation.md has the margins.
 _QUIET_M_S, _NEAR_M = 0.004, 50.0
 # Beyond this it is a fault anyway. Selective Availability, at about 0.2 m/s, stays well below.
 _GROSS_M_S = 1.0

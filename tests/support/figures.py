@@ -1,4 +1,4 @@
-"""The measurements behind docs/validation.md, shared by the tests and benchmarks/validate.py."""
+"""The measurements behind docs/evidence/validation.md, for the tests and the benchmarks."""
 
 from dataclasses import replace
 from datetime import date
