@@ -3,7 +3,7 @@
 `1` holds SIM2 and SIMA, simulated, from 23:00 to 23:40 on 2013-03-14, and one review.
 `1-typed` adds six minutes of SIM2 two days later, compacted. It has three reviews, typed stations
 and bounds, settings of its own, and the files that it was made from.
-`2` is the same in format 2, with the roll-ups that only a large warehouse has.
+`2` and `3` are the same in those formats, with the roll-ups that only a large warehouse has.
 """
 
 import shutil
@@ -43,8 +43,9 @@ def assert_equals_a_new_one(warehouse, new):
     assert "does not list" not in said_by("check", "-w", warehouse)
 
 
-def test_format_2_answers_untouched_and_with_another_day_equals_a_new_one(tmp_path):
-    warehouse, tables = unpacked(2, tmp_path / "sample")
+@pytest.mark.parametrize("version", [2, 3])
+def test_a_format_answers_untouched_and_with_another_day_equals_a_new_one(version, tmp_path):
+    warehouse, tables = unpacked(version, tmp_path / "sample")
     before = modified_ns(warehouse)
     assert as_released(warehouse, tables)
     assert "none is damaged" in said_by("check", "-w", warehouse)
