@@ -50,15 +50,10 @@ def page(visit: Visit) -> None:
     if visit.chosen.stations:
         block("caption", "The filter Stations only says where the airport is until you place it.")
         visit = replace(visit, chosen=replace(visit.chosen, stations=None))
-    # All that is slow is done here, where the reader sees the words.
     with st.spinner(_WAIT_TARGETED if question.inflation == "targeted" else _WAIT, show_time=True):
         found = _assessed(visit.state, question, visit.source)
         airport = Airport(visit.source, found)
-        further, broadcast, curve = (
-            found.further_lines,
-            airport.broadcast(),
-            airport.against_the_bound(),
-        )
+        further, broadcast = found.further_lines, airport.broadcast()
     block("caption", found.terms)
     show_cautions(found.cautions)
     block("answer", "\n".join([*found.advice_lines, *found.hours_lines]))
@@ -70,18 +65,28 @@ def page(visit: Visit) -> None:
     if found.evidence:
         visit.show(airport.by_season_and_hour())
     visit.show(broadcast)
+    if found.tracking:
+        visit.show(airport.tracked())
+    section = visit.controls.section
+    section("Bounds and inflation", "bounds", lambda: _bounds(visit, airport, found), ["cell"])
+    section("Flying through a night", "replay", lambda: _replay(visit, found), ["flown"])
+    section("Evidence", "evidence", lambda: _evidence(visit, airport, found))
+
+
+def _bounds(visit: Visit, airport: Airport, found: Assessment) -> None:
     if len(found.under_bounds):
         visit.show(airport.under_bounds())
+    with st.spinner(_WAIT):
+        curve = airport.against_the_bound()
     visit.show(curve)
     cells = {f"{cell.season}, {cell.period} h": cell for cell in airport.telling_cells}
     name = visit.controls.one(
         "Season and period", "cell", list(cells), lambda name: cell_name(cells[name]), width=320
     )
     visit.show(airport.inflation(cells[name]))
-    if found.tracking:
-        visit.show(airport.tracked())
-    _replay(visit, found)
-    st.header("Evidence", anchor=False)
+
+
+def _evidence(visit: Visit, airport: Airport, found: Assessment) -> None:
     block("caption", "Of all seasons and periods.")
     for sentence in basis(found, with_sigma_vig=False):
         block("caption", sentence)
@@ -107,7 +112,6 @@ def _link_unresolved(visit: Visit, known: Evidence) -> None:
 
 
 def _replay(visit: Visit, found: Assessment) -> None:
-    st.header("Flying through a night", anchor=False)
     steepest = replay.flights_at(visit.source, found, _MOST_NIGHTS)
     flights = {f"{flight.station} {flight.night}": flight for flight in steepest}
     if not flights:

@@ -16,7 +16,7 @@ from tests.support import made_up_nights as made_up
 from tests.support.using import copy_of, value
 
 SITE = (-15.87, -47.92)
-PAGE = "airport?lat=-15.87&lon=-47.92&periods=6,18"
+PAGE = "airport?lat=-15.87&lon=-47.92&periods=6,18&open=all"
 
 
 def test_a_what_if_keeps_the_known_exceedance_in_view(cluster_warehouse):

@@ -100,7 +100,7 @@ def test_a_thinned_chart_gives_a_whole_download(page, address, warehouse):
 def test_the_airport_page_gives_the_answer_of_assess_and_follows_its_inputs(
     page, address, warehouse
 ):
-    visit(page, address + "airport?lat=-15.87&lon=-47.92&heading=110&periods=6,18:30")
+    visit(page, address + "airport?lat=-15.87&lon=-47.92&heading=110&periods=6,18:30&open=all")
     found = ionograd.assess((-15.87, -47.92), 110, warehouse, periods=[6, 18.5])
     assert (
         f"{page.locator('.answer').first.inner_text()} {page.inner_text('.further')}".split()
