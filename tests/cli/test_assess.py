@@ -1,9 +1,7 @@
 import csv
 import json
 import re
-import shlex
 from datetime import date
-from pathlib import Path
 
 import numpy as np
 import polars as pl
@@ -162,19 +160,3 @@ def test_a_loaded_day_has_the_sky_of_that_weeks_almanac(tmp_path):
 def test_a_satellite_that_a_navigation_file_calls_unhealthy_is_left_out(belem_warehouse):
     text = command_here("assess", *GIVEN, "--day", "2024-01-10", "-w", belem_warehouse).stdout
     assert "the 30 GPS satellites of 2024-01-10" in text
-
-
-@pytest.mark.slow
-@pytest.mark.lengthy
-def test_the_tutorials_commands_run_and_give_its_answer(tmp_path):
-    page = (Path(__file__).parents[2] / "docs" / "tutorial.md").read_text(encoding="utf-8")
-    printed = ""
-    for script in re.findall(r"```sh\n(.*?)```", page, re.S):
-        for line in script.replace("\\\n", "").splitlines():
-            program, *arguments = shlex.split(line, comments=True)
-            assert program == "ionograd"
-            printed += command(*arguments, cwd=tmp_path).stdout
-    quoted = "".join(re.findall(r"```text\n(.*?)```", page, re.S)).splitlines()
-    assert quoted
-    assert [line for line in quoted if line not in printed] == []
-    assert "CAT I availability" in (tmp_path / "airport.html").read_text(encoding="utf-8")

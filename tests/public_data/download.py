@@ -1,4 +1,4 @@
-"""`make data`: downloads the files of registry.csv. See docs/test-data.md."""
+"""`make data`: downloads the files of registry.csv. See docs/development.md."""
 
 import csv
 import gzip

@@ -1,4 +1,4 @@
-"""Real data, which is read in place and never committed. See docs/test-data.md."""
+"""Real data, which is read in place and never committed. See docs/development.md."""
 
 import os
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""Writes docs/tables.md and docs/cookbook.md: python -m tests.support.reference_pages WAREHOUSE"""
+"""Writes the tables and the cookbook: python -m tests.support.reference_pages WAREHOUSE"""
 
 import sys
 from itertools import groupby
@@ -9,11 +9,12 @@ from ionograd.warehouse.query.macros import Macro
 from tests.support.using import rows
 
 DOCS = Path(__file__).parents[2] / "docs"
+REFERENCE = DOCS / "reference"
 _OURS = "database_name = 'warehouse' and schema_name = 'main'"
 _TABLES = """# Tables
 
-Every public table, column and table macro. If you are new, start with [SQL](sql.md). The text is
-the warehouse's own comments, which the dashboard's SQL page, `duckdb_columns()` and
+Every public table, column and table macro. If you are new, start with [SQL](../guides/sql.md).
+The text is the warehouse's own comments, which the dashboard's SQL page, `duckdb_columns()` and
 `duckdb_functions()` also show. Missing values are NULL, never NaN.
 """
 _COOKBOOK = """# Cookbook
@@ -54,5 +55,5 @@ def cookbook_page():
 
 
 if __name__ == "__main__":
-    (DOCS / "tables.md").write_text(tables_page(sys.argv[1]), encoding="utf-8")
-    (DOCS / "cookbook.md").write_text(cookbook_page(), encoding="utf-8")
+    (REFERENCE / "tables.md").write_text(tables_page(sys.argv[1]), encoding="utf-8")
+    (REFERENCE / "cookbook.md").write_text(cookbook_page(), encoding="utf-8")

@@ -129,7 +129,7 @@ def test_the_commands_for_backup_and_restoring_work_through_a_link(warehouse, ex
     (warehouse / "data").symlink_to((warehouse / "data").rename(tmp_path / "disk"))
     assert "must follow the 1 link" in said_by("check", "-w", warehouse)
     warehouse.rename(tmp_path / "my-warehouse")
-    back_up, restore = re.findall(r"```sh\n(.*?)```", (DOCS / "backup.md").read_text(), re.S)[:2]
+    back_up, restore = re.findall(r"```sh\n(.*?)```", (DOCS / "guides/backup.md").read_text(), re.S)
     path = f"{Path(IONOGRAD).parent}{os.pathsep}{os.environ['PATH']}"
     options = {"cwd": tmp_path, "env": os.environ | {"PATH": path}, "check": True}
     subprocess.run(["sh", "-ec", back_up], **options)
