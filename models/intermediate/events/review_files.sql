@@ -4,9 +4,10 @@ with files as (
         filename,
         content
     -- The pattern would find nothing in a folder that can't be read, so `connect` looks first.
-    from read_blob(
-        coalesce(error(getvariable('unreadable_reviews')), store.root() || '/user/reviews/*.json')
-    )
+    from
+        read_blob(coalesce(
+            error(getvariable('unreadable_reviews')), store.root() || '/user/reviews/*.json'
+        ))
     union all
     -- Unless `root` is set, the folder is that of the database that the client opened first.
     select
