@@ -1,7 +1,7 @@
 """Loads that are killed, interrupted, short of disk or run twice at once, on simulated data.
 
-The load takes several steps and builds roll-ups, as a long one does. After each fault, the
-warehouse must be as some step left it and keep its review, and the next load must complete it to
+The load takes several batches and builds roll-ups, as a long one does. After each fault, the
+warehouse must be as some batch left it and keep its review, and the next load must complete it to
 the tables of an undisturbed one. A reader queries all the while.
 
 Then the migration of a warehouse of release 0.1.0 is killed likewise. Last, each kind of stored
@@ -40,11 +40,13 @@ from tests.support.using import command, contents, value
 from .measure import IONOGRAD, table
 
 # The command, with limits under which a few days make a long load and a large warehouse.
-_IN_STEPS = """from ionograd.cli.main import main
-from ionograd.warehouse.pipeline import roll_ups, steps
-steps.FEWEST_BATCH_FILES, steps.FEWEST_BATCH_DAYS, roll_ups.FEWEST_STATION_DAYS = 1, 6, 20
+_IN_BATCHES = """from ionograd.cli.main import main
+from ionograd.warehouse.pipeline.intake import load_batches
+from ionograd.warehouse.pipeline.upkeep import roll_ups
+load_batches.FEWEST_BATCH_FILES, load_batches.FEWEST_BATCH_DAYS = 1, 6
+roll_ups.FEWEST_STATION_DAYS = 20
 main()"""
-_BATCH_DAYS = (6, 14)  # loaded by the end of each step but the last
+_BATCH_DAYS = (6, 14)  # loaded by the end of each batch but the last
 
 
 class Trial:
@@ -66,14 +68,14 @@ class Trial:
         assert self.after != self.states["as it was"] and self.after["reviews"][0] == 1
         assert value(warehouse, "select max(number) from store.states") == len(_BATCH_DAYS) + 2
 
-        stepwise = shutil.copytree(self.start, scratch / "stepwise")
-        for step, count in enumerate(_BATCH_DAYS, 1):
+        batchwise = shutil.copytree(self.start, scratch / "batchwise")
+        for batch, count in enumerate(_BATCH_DAYS, 1):
             names = [f"*_{day:%Y%j}*" for day in days[1 : 1 + count]]
-            ionograd.load([path for name in names for path in self.files.rglob(name)], stepwise)
-            self.states[f"after step {step}"] = contents(stepwise)
+            ionograd.load([path for name in names for path in self.files.rglob(name)], batchwise)
+            self.states[f"after batch {batch}"] = contents(batchwise)
 
     def load(self, warehouse: Path) -> psutil.Popen:
-        arguments = [sys.executable, "-c", _IN_STEPS, "load", self.files, "-w", warehouse]
+        arguments = [sys.executable, "-c", _IN_BATCHES, "load", self.files, "-w", warehouse]
         return psutil.Popen(arguments, stderr=subprocess.PIPE, text=True, start_new_session=True)
 
     def read_for(self, warehouse: Path, load: psutil.Popen, seconds: float) -> None:
