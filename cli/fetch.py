@@ -112,7 +112,7 @@ def fetch(
 def _urls_and_downloads(
     templates: Path | None, folder: Path | None, follower: Path | None
 ) -> tuple["Templates", "Downloads"]:
-    """A warehouse that follows stations has its own templates and folder, and files to backup."""
+    """A warehouse that follows stations has its own templates and folder, and may hold files."""
     from ..ingest.fetch.fetcher import Downloads
     from ..ingest.fetch.templates import read_templates
 

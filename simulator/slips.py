@@ -15,7 +15,7 @@ from .sky import Passes, Sights, sights_from, slots_of
 _QUIET_PER_HOUR, _LOW_PER_HOUR, _DISTURBED_PER_HOUR = 0.03, 0.3, 1.0
 _LOW_RAD = np.radians(12)
 _FLAGGED_SHARE = 0.1
-# L1, L2 and L5, with the pairs that one witness or another can hardly see.
+# L1, L2 and L5, with the pairs that one statistic or another can hardly see.
 _JUMPS_CYCLES = np.array(
     [
         *((1, 0, 0), (0, 1, 0), (0, 1, 0), (0, 2, 1), (1, 1, 1), (2, 1, 0), (3, 4, 0)),

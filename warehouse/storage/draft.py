@@ -52,7 +52,7 @@ class Draft:
         self.is_new = not (root / CATALOG).exists()
         self.blank = find_blank() if self.is_new else None
         self.changed = self.is_new
-        self.has_published = False  # an earlier step of the same command
+        self.has_published = False  # an earlier batch of the same command
         self.published_files: Recorded = {}
         self._verified: set[str] = set()
         self._path = writable(root / DRAFT)

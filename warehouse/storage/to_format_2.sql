@@ -22,7 +22,7 @@ create table store.fixes (hash varchar, position_m double[], sigma_m double);
 
 create table store.states (number integer, state varchar);
 
--- A file gets its checksum once its contents are verified: see `pipeline/healing.py`.
+-- A file gets its checksum once its contents are verified.
 create table store.checksums (path varchar, size_bytes bigint, sha256 varchar);
 
 create table store.failures (

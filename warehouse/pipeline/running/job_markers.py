@@ -1,4 +1,4 @@
-"""Receipts of finished jobs, which let a load that was stopped go on where it was."""
+"""Markers of finished jobs, which let a load that was stopped go on where it was."""
 
 import json
 from collections.abc import Iterable
@@ -22,13 +22,13 @@ def write_job_marker(root: Path, name: str, result: Any, files: Iterable[str]) -
 
 
 def read_job_marker(root: Path, name: str) -> Any:
-    """The job's result, or None unless it finished, and the receipt and its files are unchanged."""
+    """The job's result, or None unless it finished, and the marker and its files are unchanged."""
     try:
         seal, _, body = _path(root, name).read_text("utf-8", "replace").partition("\n")
     except FileNotFoundError:
         return None
     if seal != digest(body):
         return None
-    receipt = json.loads(body)
-    whole = all(is_as_written(root, path) for path in receipt["files"])
-    return receipt["result"] if whole else None
+    marker = json.loads(body)
+    whole = all(is_as_written(root, path) for path in marker["files"])
+    return marker["result"] if whole else None
