@@ -168,7 +168,6 @@ SYSTEMS = {
     )
 }
 NAMES = tuple(f"{each.letter}{number:02d}" for each in SYSTEMS.values() for number in each.numbers)
-COUNT = len(NAMES)
 GPS = SYSTEMS["G"]
 
 

@@ -145,11 +145,11 @@ def time_axis(column: str, start: date, end: date, title: str | None) -> alt.X:
     )
 
 
-def day_axis(frame: pl.DataFrame, column: str, title: str | None = None) -> alt.X:
+def day_axis(frame: pl.DataFrame, column: str) -> alt.X:
     """With room for the marks of the first and last days."""
     start, end = smallest(frame, column), largest(frame, column)
     margin = timedelta(days=1 + (end - start).days // 40)
-    return time_axis(column, start - margin, end + margin, title)
+    return time_axis(column, start - margin, end + margin, None)
 
 
 def colour_by(column: str, names: Sequence[str], colours: Sequence[str] = COLOURS) -> alt.Color:

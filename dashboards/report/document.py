@@ -158,7 +158,5 @@ def _template() -> jinja2.Template:
         version=version("ionograd"),
         now=datetime.now(UTC),
     )
-    environment.filters.update(
-        written=columns.written, counted=columns.counted, for_reader=without_advice
-    )
+    environment.filters.update(written=columns.written, for_reader=without_advice)
     return environment.get_template("report.html")
