@@ -1,11 +1,16 @@
-"""Wording that the command line and the dashboard share."""
+"""Wording that the warehouse, the command line and the dashboard share."""
 
 import shlex
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def listed(words: Collection[str], last_joint: str = "and") -> str:
+    *others, last = words
+    return f"{', '.join(others)} {last_joint} {last}" if others else last
 
 
 def command_line(command: str, options: Mapping[str, object]) -> str:

@@ -1,13 +1,14 @@
 """What each column is called on a page, and how its numbers are written."""
 
 import calendar
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from datetime import date, datetime
 from typing import Any
 
 from ...warehouse.assessment.answer import SEASON_MONTHS, months, percent
 from ...warehouse.assessment.question import slope_in
 from ...warehouse.assessment.wording import VERDICTS
+from ...warehouse.words import listed
 
 SYSTEMS = {"G": "GPS", "R": "GLONASS", "E": "Galileo", "C": "BeiDou", "J": "QZSS"}
 SEASONS = {season: months([season]) for season in SEASON_MONTHS}
@@ -236,15 +237,6 @@ def _scientific(value: float) -> str:
         return "0"
     mantissa, exponent = format(value, SCIENTIFIC).split("e")
     return f"{mantissa}×10{str(int(exponent)).translate(_SUPERSCRIPTS)}"
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-def listed(words: Collection[str], last_joint: str = "and") -> str:
-    *others, last = words
-    return f"{', '.join(others)} {last_joint} {last}" if others else last
 
 
 def some_of(words: Sequence[str]) -> str:

@@ -10,7 +10,8 @@ from typing import Any
 import altair as alt
 import polars as pl
 
-from ..data.columns import counted, written
+from ...warehouse.words import counted
+from ..data.columns import written
 from ..data.selection import Selection
 from ..data.source import Result, Snapshot
 from .exhibits import Figure, Table

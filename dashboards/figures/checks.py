@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from ..data.columns import METHODS, counted, written
+from ...warehouse.words import counted
+from ..data.columns import METHODS, written
 
 Event = dict[str, Any]  # a row of `events`, or of `walls` with the method "wall"
 

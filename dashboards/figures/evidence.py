@@ -9,7 +9,8 @@ import altair as alt
 import polars as pl
 
 from ...warehouse.user.reviews import is_wall
-from ..data.columns import METHODS, counted, listed
+from ...warehouse.words import counted, listed
+from ..data.columns import METHODS
 from ..data.selection import Selection
 from ..data.source import Result, Snapshot
 from .checks import Event, checks, facts, own_stations

@@ -6,7 +6,8 @@ from functools import wraps
 from inspect import signature
 from typing import Concatenate, ParamSpec, TypeVar
 
-from ..data.columns import listed, written
+from ...warehouse.words import listed
+from ..data.columns import written
 from ..data.selection import Selection
 from ..data.source import Snapshot
 from .exhibits import NO_DATA, Table

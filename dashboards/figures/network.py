@@ -7,7 +7,8 @@ import altair as alt
 import polars as pl
 
 from ...warehouse.solve.network import magnetic_fields
-from ..data.columns import counted, heading
+from ...warehouse.words import counted
+from ..data.columns import heading
 from ..data.selection import Selection
 from ..data.source import Result
 from .exhibits import Figure

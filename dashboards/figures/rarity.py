@@ -5,7 +5,8 @@ from dataclasses import replace
 import altair as alt
 import polars as pl
 
-from ..data.columns import SEASONS, counted
+from ...warehouse.words import counted
+from ..data.columns import SEASONS
 from ..data.selection import Selection
 from ..data.source import Snapshot
 from .exhibits import Figure

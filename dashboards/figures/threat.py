@@ -10,7 +10,8 @@ from ...warehouse.assessment.bounds import REFERENCE
 from ...warehouse.assessment.evidence import verdicts_sql
 from ...warehouse.assessment.question import CLOCKS, Question
 from ...warehouse.assessment.wording import deciding_reason, overall_verdict, verdict_tally
-from ..data.columns import counted, listed, written
+from ...warehouse.words import counted, listed
+from ..data.columns import written
 from ..data.selection import Selection, Vicinity
 from ..data.source import Result, Snapshot
 from .exhibits import Figure, Table

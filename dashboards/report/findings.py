@@ -6,7 +6,8 @@ from functools import wraps
 import polars as pl
 from markupsafe import Markup
 
-from ..data.columns import counted, listed, written
+from ...warehouse.words import counted, listed
+from ..data.columns import written
 from ..figures import sigma_vig
 from ..figures.style import largest
 from .evidence import Evidence, Row, total

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from ..data.columns import counted, listed
+from ...warehouse.words import counted, listed
 from ..figures.style import largest, smallest
 from .evidence import Evidence, Row, total
 from .findings import mm_km, paragraph, steepest_wall, stressed, was, where_and_when

@@ -10,7 +10,7 @@ from ...warehouse.query.console import Answer, Limits, run_select
 from ...warehouse.query.cookbook import cookbook
 from ...warehouse.query.exports import write_csv
 from ...warehouse.query.macros import Macro
-from ..data.columns import counted
+from ...warehouse.words import counted
 from ..markup import fragment
 from .address import go
 from .text import block

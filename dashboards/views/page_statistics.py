@@ -6,7 +6,8 @@ from typing import Any
 
 import streamlit as st
 
-from ..data.columns import SEASONS, counted, written
+from ...warehouse.words import counted
+from ..data.columns import SEASONS, written
 from ..data.selection import Selection
 from ..figures import bubbles, climatology, levels, months, overview, stations, steepest
 from .text import block, cards

@@ -6,6 +6,7 @@ from statistics import median
 
 from ....kernels.biases.priors import KnownBiases
 from ....kernels.biases.solution import Reading, SolvedBias
+from ...words import listed
 from ..station.reasons import SYSTEM_NAMES
 
 _MOST_NAMED = 4
@@ -48,8 +49,7 @@ def _grouped(keyed: Iterable[tuple[str | None, SolvedBias]]) -> dict[str, list[S
 
 
 def _listed(names: Iterable[str]) -> str:
-    *first, last = dict.fromkeys(names)
-    return f"{', '.join(first)} and {last}" if first else last
+    return listed(dict.fromkeys(names))
 
 
 def _systems(found: list[SolvedBias]) -> str:

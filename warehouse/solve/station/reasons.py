@@ -8,6 +8,7 @@ import numpy as np
 
 from ....ingest.time_systems import GPS_AHEAD_S, to_gps_time
 from ....kernels.checks.faults import Cause, Fault
+from ...words import listed
 
 SYSTEM_NAMES = {"G": "GPS", "E": "Galileo", "C": "BeiDou", "R": "GLONASS", "J": "QZSS"}
 _SAME_OFFSET_S = 0.6
@@ -61,14 +62,10 @@ def channel_notes(absent: list[int], wrong: list[int], unknown: list[int]) -> li
         ),
     )
     return [
-        text.format(f"{len(own)} satellites" if own[3:] else _listed([f"R{n:02d}" for n in own]))
+        text.format(f"{len(own)} satellites" if own[3:] else listed([f"R{n:02d}" for n in own]))
         for own, text in sentences
         if own
     ]
-
-
-def _listed(words: Sequence[str]) -> str:
-    return " and ".join(filter(None, (", ".join(words[:-1]), words[-1])))
 
 
 def _what(losses: list[Loss]) -> str:
@@ -79,7 +76,7 @@ def _what(losses: list[Loss]) -> str:
         for loss in losses
     ]
     names = list(dict.fromkeys(names))
-    subject = f"{_listed(names)} {'are' if names[1:] else 'is'} withheld"
+    subject = f"{listed(names)} {'are' if names[1:] else 'is'} withheld"
     if all(loss.is_whole for loss in losses):
         return subject
     epochs_s = [epoch_s for loss in losses for epoch_s in loss.span_s or ()]
@@ -132,7 +129,7 @@ def _why(losses: list[Loss], day: date) -> str:
         case Cause.WRONG_BAND:
             wrong = [f"L{phase} has the frequency of band {band}" for phase, band in fault.bands]
             return (
-                f"bands seem to be swapped or mislabelled, since {_listed(wrong)}. "
+                f"bands seem to be swapped or mislabelled, since {listed(wrong)}. "
                 f"Correct the observation types in the header, {_AGAIN}"
             )
         case Cause.SWAPPED_CODES:
