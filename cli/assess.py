@@ -1,14 +1,12 @@
 """`ionograd assess`."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from . import options
-from .options import option
 from .site_options import NEEDS_AIRPORT, SiteOptions, with_site_options
-from .sql import Format
+from .sql import Format, FormatOption, OutputOption
 
 
 @with_site_options
@@ -20,12 +18,8 @@ def assess(
         bool, typer.Option("--list-constants", help="Show the constants and what they rest on.")
     ] = False,
     epochs: Annotated[bool, typer.Option("--epochs", help="Give a row per epoch.")] = False,
-    form: Annotated[
-        Format | None, typer.Option("--format", help="Default: by the ending of -o, or table.")
-    ] = None,
-    output: Annotated[
-        Path | None, option("FILE", "Write here, not to stdout.", "--output", "-o", dir_okay=False)
-    ] = None,
+    form: FormatOption = None,
+    output: OutputOption = None,
 ) -> None:
     """Estimate an airport's CAT I availability, by season and period of the day."""
     from ..warehouse.assessment import assess as assessing

@@ -1,16 +1,13 @@
 """`ionograd replay`."""
 
 from datetime import datetime
-from pathlib import Path
 from typing import Annotated
-
-import typer
 
 from . import options
 from .console import printable, say
 from .options import as_usage, day_option, option
 from .site_options import ConstantsOption, DriftOption, ProcessingOption, SigmaVigOption
-from .sql import Format
+from .sql import Format, FormatOption, OutputOption
 from .tables import print_table
 
 
@@ -26,12 +23,8 @@ def replay(
     processing: ProcessingOption = None,
     systems: Annotated[str | None, option("LETTERS", "G (the default), E, or G,E.")] = None,
     constants: ConstantsOption = None,
-    form: Annotated[
-        Format | None, typer.Option("--format", help="Default: by the ending of -o, or table.")
-    ] = None,
-    output: Annotated[
-        Path | None, option("FILE", "Write here, not to stdout.", "--output", "-o", dir_okay=False)
-    ] = None,
+    form: FormatOption = None,
+    output: OutputOption = None,
 ) -> None:
     """Fly an approach every minute through a night, and set its errors against the VPL."""
     import polars as pl

@@ -17,6 +17,7 @@ from ..warehouse.query.exports import write_csv
 from ..warehouse.storage.disk import replacing
 from . import options
 from .console import say
+from .options import option
 from .tables import print_table
 
 if TYPE_CHECKING:
@@ -33,6 +34,15 @@ class Format(StrEnum):
     parquet = "parquet"
 
 
+# `assess` and `replay` have these too.
+FormatOption = Annotated[
+    Format | None, typer.Option("--format", help="Default: by the ending of -o, or table.")
+]
+OutputOption = Annotated[
+    Path | None, option("FILE", "Write here, not to stdout.", "--output", "-o", dir_okay=False)
+]
+
+
 def sql(
     query: Annotated[str | None, typer.Argument(help="The query. Default: read stdin.")] = None,
     warehouse: options.WarehouseOption = options.DEFAULT_WAREHOUSE,
@@ -40,13 +50,8 @@ def sql(
         Path | None,
         typer.Option("--file", "-f", exists=True, dir_okay=False, help="Read the query from here."),
     ] = None,
-    form: Annotated[
-        Format | None, typer.Option("--format", help="Default: by the ending of -o, or table.")
-    ] = None,
-    output: Annotated[
-        Path | None,
-        typer.Option("--output", "-o", dir_okay=False, help="Write here, not to stdout."),
-    ] = None,
+    form: FormatOption = None,
+    output: OutputOption = None,
 ) -> None:
     """Run read-only SQL. `show tables` lists what there is."""
     import duckdb
