@@ -155,7 +155,10 @@ def cost(folder: Path) -> None:
         "4 simulated days of four constellations": folder / "four" / "rinex",
         "Belém's two days of RINEX 3": DATA / "belem-2024-rinex3",
     }
-    without = "from ionograd.warehouse.pipeline import update; update.find_walls = lambda *_: 0"
+    without = (
+        "from ionograd.warehouse.pipeline import stages as s, update; "
+        "update.STAGES = (*update.STAGES[:-1], s.in_one_job(s.MAPS, s.BUBBLES))"
+    )
     lines = []
     for name, files in loads.items():
         costs: dict[str, list] = {"pass": [], without: []}
