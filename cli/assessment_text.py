@@ -67,7 +67,7 @@ def _write_page(found: Assessment, epochs: bool, file: TextIO) -> None:
 def _cells(found: Assessment) -> pl.DataFrame:
     shown = found.cells.drop("start_hour", "end_hour", "reason", "^availability_under_.*$")
     shares = ["availability", "availability_low", "availability_high"]
-    first = ["season", "period", "advice", "verdict", "claim", *shares]
+    first = ["season", "period", "advice", "advice_bound_mm_km", "verdict", "claim", *shares]
     return _in_percent(shown.select(*first, pl.exclude(first)), *shares)
 
 

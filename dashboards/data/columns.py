@@ -69,7 +69,7 @@ _COLUMNS = {
     "event_id": ("Event", ""),
     "exceeding": ("Steps over", ",.0f"),
     "exit_gradient_mm_km": ("Exit wall (mm/km)", ",.0f"),
-    "f107_class": ("Solar flux", ""),
+    "f107_class": ("Solar flux, or year", ""),
     "farthest_tecu": ("On that day (TECU)", "+.1f"),
     "fast_from_m_s": ("Fast from (m/s)", "g"),
     "fast_mm_km": ("If fast (mm/km)", "g"),

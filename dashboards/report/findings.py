@@ -114,8 +114,8 @@ def _for_the_airport(periods: pl.DataFrame) -> Iterator[str]:
     yield stressed(
         "The largest sigma_vig of any period at the airport is ",
         mm_km(largest(measured, "sigma_vig_mm_km"), "sigma_vig_mm_km"),
-        f". The period's own value can be broadcast in {periods['broadcastable'].sum() or 'none'} "
-        f"of {counted(len(periods), 'period')}.",
+        f". A value that can be broadcast was found for {periods['broadcastable'].sum() or 'none'} "
+        f"of {counted(len(periods), 'period')} of the day.",
     )
 
 
@@ -132,7 +132,7 @@ def worst(evidence: Evidence) -> Iterator[str]:
         yield f"Of the events and walls that decide a verdict, {listed(parts)}."
         yield "Each has a page of evidence."
     elif not evidence.worst.is_empty:
-        yield "No event or wall was over the bound, or could have been."
+        yield "No event or wall that was seen was over the bound, or could have been."
 
 
 @paragraph
@@ -167,7 +167,7 @@ def steepest_wall(evidence: Evidence) -> str:
         return "No station on its own saw a steep wall of plasma pass."
     wall = evidence.walls.result.row
     return stressed(
-        "From single stations, the wall of plasma that is surest to be steep had at least ",
+        "Of the walls that single stations saw, the one with the highest lower limit had at least ",
         mm_km(wall["slant_low_mm_km"]),
         f", and probably about {mm_km(wall['slant_mm_km'])}.",
     )

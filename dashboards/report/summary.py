@@ -122,7 +122,7 @@ def how_often(evidence: Evidence) -> Iterator[str]:
             f"{was(total(table, 'disturbed_nights'))} disturbed."
         )
     else:
-        yield "No station watched a whole night, so this cannot be said."
+        yield "No station observed enough of any one night, so this cannot be said."
     if in_part:
         yield f"Of the nights seen only in part, {was(in_part)} disturbed."
 

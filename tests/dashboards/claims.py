@@ -153,7 +153,7 @@ def nominal(report):
         values = report.numbers("site-sigma-vig", "sigma_vig (mm/km)")
         able = sum(row["Can be broadcast"] == "yes" for row in periods)
         yield "at the airport is #", said_if(values, max(values, default=0))
-        yield "broadcast in #", said_if(able, able)
+        yield "was found for #", said_if(able, able)
         yield "of # period", said_if(values, len(periods))
         return
     fits = report.rows("sigma-vig")

@@ -72,6 +72,8 @@ def test_a_year_of_quiet_nights_is_open_on_the_page_and_in_the_report(lone_wareh
 def test_a_merged_line_spans_its_cells_and_runs_round_the_day(belem_warehouse):
     found = ionograd.assess((-1.38, -48.48), 90, belem_warehouse)
     assert "03–18 h, November to January: provisional." in found.answer
+    assert "too few nights were watched to show how steep" in found.answer
+    assert set(found.cells.filter(advice="closed")["advice_bound_mm_km"]) == {850.7}
     spreads = [Spread(0.8, 0.9), Spread(0.7, 0.85)]
     assert ranged([0.851, 0.812], spreads).startswith("80% to 85% (70 to 90%")
 

@@ -37,7 +37,7 @@ def test_a_report_outlives_an_unrelated_load_but_no_review(lone_warehouse, tmp_p
     record_review(warehouse, wall, "reject", reviewer="test")
     said = verified(1)
     assert re.search(f"New: the review of {wall[:8]}.* by test.*: rejected", said)
-    assert "surest to be steep" in said
+    assert "highest lower limit" in said
 
 
 @pytest.mark.slow

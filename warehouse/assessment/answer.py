@@ -163,7 +163,7 @@ def _finding(alike: Sequence[Cell]) -> str:
     else:
         steepest = f"walls of up to about {wall_mm_km:,.0f} mm/km (at least {least_mm_km:,.0f})"
     if finding == "bubbles":
-        ending = "over the bound" if is_over else "and this data can't show how steep they get"
+        ending = "over the bound" if is_over else _why_unbounded(alike)
         return f"Plasma bubbles came with {steepest}, {ending}"
     if finding == "exceeded":
         return f"The bound is exceeded, with {steepest}"
@@ -172,6 +172,12 @@ def _finding(alike: Sequence[Cell]) -> str:
     if finding == "doubt":
         return f"There were {steepest}, and some could be over the bound"
     return f"Nothing seen on {_dates(_column(alike, 'nights'))} could be over the bound"
+
+
+def _why_unbounded(alike: Sequence[Cell]) -> str:
+    if all(map(_more_dates, alike)):
+        return "and too few nights were watched to show how steep they get"
+    return "and this data can't show how steep they get"
 
 
 def _dates(counts: Sequence[float], kind: str = "date") -> str:

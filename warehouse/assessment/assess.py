@@ -139,6 +139,7 @@ class Assessment:
             advice=pl.Series([cell.advice.action for cell in self.judged]),
             availability_low=pl.Series([low for low, _ in spreads]),
             availability_high=pl.Series([high for _, high in spreads]),
+            advice_bound_mm_km=pl.Series([float(cell.advice.bound_mm_km) for cell in self.judged]),
         )
         return rows.cast({pl.Null: pl.Float64}).cast(
             dict.fromkeys(("verdict", "reason"), pl.String)

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
+from ..words import counted
 from .answer import months
 from .cells import fallback_sigma_vig_mm_km
 
@@ -128,6 +129,7 @@ def _sigma_vig_finding(row: dict[str, Any]) -> str:
         return row["reason"]
     return (
         f"{row['sigma_vig_mm_km']:.1f} mm/km at {row['station']}, or "
-        f"{row['without_trend_mm_km']:.1f} without TEC's daily rise and fall. Whole nominal dates: "
-        f"{row['days']}; left out as not nominal: {row['days_left_out']}. {row['reason'] or ''}"
+        f"{row['without_trend_mm_km']:.1f} without TEC's daily rise and fall. It rests on "
+        f"{counted(row['days'], 'nominal date')}, with {row['days_left_out']:,} left out as not "
+        f"nominal. {row['reason'] or ''}"
     ).strip()

@@ -14,7 +14,8 @@ select
     (points.longitude_deg - 10 * (corners.corner % 2))::integer as west_deg,
     {% for corner in range(8) %}
         min(points.dip_latitude_deg) filter (where corners.corner = {{ corner }})
-            as corner_{{ corner }}_deg{{ "," if not loop.last }}
+            as corner_{{ corner }}_deg
+        {%- if not loop.last %},{% endif %}
     {% endfor %}
 from points
 cross join range(8) as corners (corner)
