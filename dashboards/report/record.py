@@ -10,9 +10,9 @@ from html.parser import HTMLParser
 from typing import Any
 
 import polars as pl
-from markupsafe import Markup
 
 from ..figures.exhibits import Figure
+from ..markup import fragment
 
 _RECORD = "ionograd-record"
 _UNPRINTED = {"svg", "details", "style", "title"}
@@ -81,8 +81,7 @@ class Printed(HTMLParser):
 
 def with_record(html: str, record: dict[str, Any]) -> str:
     content = json.dumps(record | {"printed": Printed.of(html).digest}, default=str)
-    meta = Markup('<meta name="{}" content="{}">\n').format(_RECORD, content)
-    return html.replace("</head>", f"{meta}</head>", 1)
+    return html.replace("</head>", fragment("head_end", key=_RECORD, content=content), 1)
 
 
 def without_numbers(passage: str) -> str:
