@@ -77,7 +77,8 @@ def test_two_real_stations_side_by_side_show_no_threat():
     assert high["gradient_mm_km"].std() < 4
     assert high["gradient_mm_km"].is_null().mean() < 0.02
     assert not high["suspect"].any()
-    assert low["suspect"].mean() < 0.005
+    # A reviewer's work is in events. These are the seven that the validation page admits to.
+    assert low.filter("suspect")["satellite"].n_unique() <= 7 and low["suspect"].sum() <= 56
 
 
 def test_ten_minutes_of_two_dutch_stations_are_quiet():
