@@ -269,9 +269,8 @@ class Airport:
             "Inflation through the day",
             f"For {cell_name(cell)}: {written(cell.bound, 'bound')}, up to "
             f"{cell.bound_mm_km:,.0f} mm/km, and a nominal sigma_vig of {cell.sigma_vig_mm_km:g}. "
-            "Blue is with what would be broadcast, and grey is the protection level before "
-            "inflation. Shaded epochs are unavailable, and have no blue where no value would be "
-            "safe."
+            "Blue is after inflation, and grey is the protection level before it. Shaded epochs "
+            "are unavailable, and have no blue where no value would be safe."
             + (f" At {raised} epochs single satellites are inflated instead." if raised else "")
             + (" Nothing is claimed for this cell." if cell.claim == "none" else ""),
             _computed(found.question, epochs),

@@ -1,5 +1,6 @@
 """The page Airport."""
 
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from urllib.parse import urlencode
 
@@ -43,6 +44,11 @@ def _flown(state: object, flight: Flight, _source: Snapshot) -> replay.Flown | s
     return replay.flown(_source, flight)
 
 
+def _screening(question: Question) -> AbstractContextManager[object]:
+    words = _WAIT_TARGETED if question.inflation == "targeted" else _WAIT
+    return st.spinner(words, show_time=True)
+
+
 def page(visit: Visit) -> None:
     if not has_data(visit.source, Selection()):
         return
@@ -50,7 +56,7 @@ def page(visit: Visit) -> None:
     if visit.chosen.stations:
         block("caption", "The filter Stations only says where the airport is until you place it.")
         visit = replace(visit, chosen=replace(visit.chosen, stations=None))
-    with st.spinner(_WAIT_TARGETED if question.inflation == "targeted" else _WAIT, show_time=True):
+    with _screening(question):
         found = _assessed(visit.state, question, visit.source)
         airport = Airport(visit.source, found)
         further, broadcast = found.further_lines, airport.broadcast()
@@ -76,7 +82,7 @@ def page(visit: Visit) -> None:
 def _bounds(visit: Visit, airport: Airport, found: Assessment) -> None:
     if len(found.under_bounds):
         visit.show(airport.under_bounds())
-    with st.spinner(_WAIT):
+    with _screening(found.question):
         curve = airport.against_the_bound()
     visit.show(curve)
     cells = {f"{cell.season}, {cell.period} h": cell for cell in airport.telling_cells}
