@@ -4,6 +4,7 @@ import pytest
 
 from tests.support.reference_pages import DOCS, REFERENCE, cookbook_page, tables_page
 from tests.support.using import rows
+from tests.test_layout import MAY_IMPORT
 
 PAGES = {
     path: path.read_text(encoding="utf-8")
@@ -55,8 +56,13 @@ def test_every_picture_is_shown_and_every_page_is_in_the_contents():
 
 
 def test_the_code_points_only_at_pages_that_exist():
+    # Not every folder: `make test-lowest` installs other projects' code under build/.
+    folders = (*MAY_IMPORT, "benchmarks", "examples", "ionograd", "models", "tests")
     files = (
-        file for end in ("py", "toml", "ipynb") for file in DOCS.parent.glob(f"[!.]*/**/*.{end}")
+        file
+        for folder in folders
+        for file in (DOCS.parent / folder).rglob("*")
+        if file.suffix in (".py", ".toml", ".ipynb")
     )
     texts = (file.read_text(encoding="utf-8") for file in files)
     named = {name for text in texts for name in re.findall(r"docs/([\w/-]+\.md)", text)}

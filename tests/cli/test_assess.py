@@ -160,3 +160,10 @@ def test_a_loaded_day_has_the_sky_of_that_weeks_almanac(tmp_path):
 def test_a_satellite_that_a_navigation_file_calls_unhealthy_is_left_out(belem_warehouse):
     text = command_here("assess", *GIVEN, "--day", "2024-01-10", "-w", belem_warehouse).stdout
     assert "the 30 GPS satellites of 2024-01-10" in text
+
+
+@pytest.mark.parametrize(("inflation", "share"), [("sigma_vig", "35.4%"), ("targeted", "81.2%")])
+def test_a_what_if_at_brasilia_under_each_inflation(inflation, share):
+    given = "--site=-15.87,-47.92", "--heading", "110", "--bound", "600", "--sigma-vig", "7"
+    text = command_here("assess", *given, "--inflation", inflation).stdout
+    assert text.splitlines()[-1] == f"{share} at all hours, if that bound and sigma_vig hold"

@@ -5,12 +5,12 @@ import io
 import tokenize
 from collections.abc import Iterable, Iterator
 from dataclasses import fields
-from pathlib import Path
 
 from ionograd.kernels.gbas.constants import Constants
+from tests.support.reference_pages import DOCS, REFERENCE
 
-ROOT = Path(__file__).parents[2]
-PAGE = ROOT / "docs" / "reference" / "parameters.md"
+ROOT = DOCS.parent
+PAGE = REFERENCE / "parameters.md"
 _INTRODUCTION = """# Parameters
 
 The constants behind [the method](../method.md). `make docs` writes this page from the code.
